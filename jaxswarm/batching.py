@@ -1,4 +1,4 @@
-"""Independent trials over chunks and devices."""
+"""Independent trials over chunks and devices, and one trial's evaluations over devices."""
 
 import math
 from collections.abc import Callable
@@ -9,12 +9,14 @@ import jax.numpy as jnp
 from jax import lax
 from jax.sharding import AxisType, Mesh, PartitionSpec
 
-from . import cpu
+from . import cpu, memory
+from .accelerator import cost, form
 from .cpu.traced import Traced
 
 T = TypeVar("T")
 
 _CHUNK_NUMBERS = 12_000  # Positions in a chunk whose swarms together fit a core's cache.
+_MEMORY_SHARE = 0.5  # Of an accelerator's, for the arrays of a chunk. The rest holds the results.
 
 
 def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | None = None) -> T:
@@ -27,33 +29,55 @@ def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | N
         mesh: Devices to share the trials among, over all its axes.
     """
     if mesh is not None:
-        return _over_mesh(lambda share: map_trials(trial, share, size), inputs, mesh)
-    once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
+        spec = PartitionSpec(mesh.axis_names)
+        sharded = _sharded(lambda share: map_trials(trial, share, size), mesh, spec)
+        return _evenly(sharded, inputs, mesh.size)
 
     def on_cpu(inputs: Any) -> T:
+        once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
         if cpu.fits_one_kernel(once):
             return lax.map(cpu.as_one_kernel(once), inputs)
-        return _in_chunks(once, inputs, _chunk(_count(inputs), size))
+        return _in_chunks(once, inputs, _CHUNK_NUMBERS // size)
 
-    return lax.platform_dependent(inputs, cpu=on_cpu, default=jax.vmap(once))
+    def on_accelerator(inputs: Any) -> T:
+        once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
+        each = cost.workspace(once.jaxpr, [True] * len(once.jaxpr.invars))
+        return _in_chunks(once, inputs, _MEMORY_SHARE * memory.limit() / max(each, 1))
+
+    return form.by_platform(inputs, on_cpu, form.accelerated(on_accelerator, _count(inputs)))
 
 
 def one_trial(trial: Callable[[Any], T], given: Any) -> T:
     """`trial(given)`, arranged to suit the device that it is compiled for."""
-    once = Traced(trial, given)
-    if not cpu.fits_one_kernel(once):
-        return once(given)
-    return lax.platform_dependent(given, cpu=cpu.as_one_kernel(once), default=once)
+
+    def on_cpu(given: Any) -> T:
+        once = Traced(trial, given)
+        return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
+
+    return form.by_platform(given, on_cpu, form.accelerated(trial))
+
+
+def map_lanes(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:
+    """`function(given)`, with the last axis of their arrays shared among the devices of a mesh.
+
+    Every device holds the whole input, and gets the whole output. The last lane is repeated to
+    fill the devices.
+    """
+    size = jax.tree.leaves(given)[0].shape[-1]
+    each, names = math.ceil(size / mesh.size), mesh.axis_names
+
+    def share(whole: Any) -> T:
+        index = jnp.minimum(lax.axis_index(names) * each + jnp.arange(each), size - 1)
+        own = function(jax.tree.map(lambda a: a[..., index], whole))
+        return jax.tree.map(
+            lambda a: lax.all_gather(a, names, axis=a.ndim - 1, tiled=True)[..., :size], own
+        )
+
+    return _sharded(share, mesh, PartitionSpec())(given)
 
 
 def _count(inputs: Any) -> int:
     return len(jax.tree.leaves(inputs)[0])
-
-
-def _chunk(trials: int, size: int) -> int:
-    """The chunk that fits the cache and leaves the least padding."""
-    largest = max(_CHUNK_NUMBERS // size, 1)
-    return math.ceil(trials / math.ceil(trials / largest))
 
 
 def _evenly(function: Callable[[Any], T], inputs: Any, multiple: int) -> T:
@@ -65,16 +89,17 @@ def _evenly(function: Callable[[Any], T], inputs: Any, multiple: int) -> T:
     return jax.tree.map(lambda a: a[:count], function(jax.tree.map(lambda a: a[index], inputs)))
 
 
-def _in_chunks(trial: Callable[[Any], T], inputs: Any, chunk: int) -> T:
-    if chunk == _count(inputs) > 1:
+def _in_chunks(trial: Callable[[Any], T], inputs: Any, largest: float) -> T:
+    """`vmap(trial)(inputs)`, in equal chunks that are at most so large and pad the least."""
+    trials = _count(inputs)
+    chunk = math.ceil(trials / math.ceil(trials / max(int(min(largest, trials)), 1)))
+    if chunk == trials > 1:
         return jax.vmap(trial)(inputs)
     batch = None if chunk == 1 else chunk
     return _evenly(lambda even: lax.map(trial, even, batch_size=batch), inputs, chunk)
 
 
-def _over_mesh(function: Callable[[Any], T], inputs: Any, mesh: Mesh) -> T:
+def _sharded(function: Callable[[Any], T], mesh: Mesh, spec: PartitionSpec) -> Callable[[Any], T]:
     # With automatic axes the caller need not have placed anything on the mesh.
     auto = Mesh(mesh.devices, mesh.axis_names, axis_types=(AxisType.Auto,) * len(mesh.axis_names))
-    spec = PartitionSpec(auto.axis_names)
-    sharded = jax.shard_map(function, mesh=auto, in_specs=spec, out_specs=spec, check_vma=False)
-    return _evenly(sharded, inputs, mesh.size)
+    return jax.shard_map(function, mesh=auto, in_specs=spec, out_specs=spec, check_vma=False)

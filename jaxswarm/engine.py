@@ -1,5 +1,6 @@
 """One trial, compiled: the only place that calls a traced objective."""
 
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,7 +8,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from . import cpu, lanes, loops, problem, random, spaces
+from . import batching, cpu, lanes, loops, problem, random, spaces
+from .accelerator import form
+from .accelerator import loop as accelerator_loop
+from .accelerator import rounds as accelerator_rounds
 from .algorithm import Proposal
 from .outcome import Result, conclude
 from .plan import Plan
@@ -48,7 +52,10 @@ class Engine(Stages):
             return jax.vmap(one, (-1, 0), -1)(jax.vmap(self.decode, 1, -1)(given[0]), given[1])
 
         noise = {} if key is None else {"key": jax.random.split(key, points.shape[1])}
-        return task.score(*cpu.vectorised(every, (points, noise)))
+        if self.plan.mesh is None or self.plan.trials is not None:
+            return task.score(*cpu.vectorised(every, (points, noise)))
+        share = functools.partial(cpu.vectorised, every)
+        return task.score(*batching.map_lanes(share, (points, noise), self.plan.mesh))
 
     def _evaluate(self, state: State, proposal: Proposal, phase: int, *round: Any) -> Score:
         key = self.noise_key(state, phase, *round) if self.plan.problem.noisy else None
@@ -60,26 +67,26 @@ class Engine(Stages):
         proposal = self.propose_start(state)
         return self.accept_start(state, proposal, self._evaluate(state, proposal, START))
 
-    def _phase(self, state: State, phase: int) -> State:
+    def _rounds(self, state: State, phase: int) -> State:
+        if form.width():
+            return accelerator_rounds.make(self, self._evaluate, state, phase)
+
         def one_round(round: Array, state: State) -> State:
             proposal = self.propose(state, phase, round)
             score = self._evaluate(state, proposal, phase, round)
             return self.accept(state, phase, round, proposal, score)
 
-        state = self.prepare(state, phase)
         rounds = self.rounds(state, phase)
         if type(rounds) is not int:
-            state = loops.repeat_while(lambda i, s: self.wants(s, phase, i), one_round, state)
-        elif rounds > 1:  # No trial stops early, so none is held and arrays are written in place.
-            state = lax.fori_loop(jnp.int32(0), jnp.int32(rounds), one_round, state)
-        elif rounds == 1:
-            state = one_round(jnp.int32(0), state)
-        return self.observe(state, phase)
+            return loops.repeat_while(lambda i, s: self.wants(s, phase, i), one_round, state)
+        if rounds > 1:  # No trial stops early, so none is held and arrays are written in place.
+            return lax.fori_loop(jnp.int32(0), jnp.int32(rounds), one_round, state)
+        return one_round(jnp.int32(0), state) if rounds == 1 else state
 
     def _iterate(self, state: State) -> State:
         """One iteration of a running trial that has no history attached."""
         for phase in range(len(self.algorithm.phases)):
-            state = self._phase(state, phase)
+            state = self.observe(self._rounds(self.prepare(state, phase), phase), phase)
         return self.finish(state)
 
     def step(self, state: State) -> State:
@@ -98,6 +105,8 @@ class Engine(Stages):
 
     def _loop(self, state: State, limit: Any, from_start: bool) -> State:
         """Iterate while any trial of the batch runs. Those that have finished stay as they are."""
+        if form.width():
+            return accelerator_loop.run(self, self._iterate, state, limit, from_start)
 
         def wanted(carry: tuple[Array, State]) -> Array:
             running = ~carry[1].done

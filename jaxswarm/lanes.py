@@ -9,6 +9,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from .accelerator import form
+
 T = TypeVar("T")
 
 
@@ -29,7 +31,7 @@ def select(mask: Any, chosen: T, other: T) -> T:
 
 
 def _select(mask: Any, chosen: Any, other: Any) -> Array:
-    if jnp.ndim(mask) == 1 and jnp.ndim(other) == 2 and jnp.issubdtype(other.dtype, jnp.floating):
+    if not form.width() and jnp.ndim(mask) == 1 and jnp.ndim(other) == 2 and jnp.issubdtype(other.dtype, jnp.floating):
         # Overwriting a swarm's array by a plain select compiles to masked stores, which are slow.
         return jnp.where(mask, chosen, 0) + jnp.where(mask, 0, other)
     return jnp.where(mask, chosen, other)

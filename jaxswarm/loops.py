@@ -13,6 +13,7 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
 from . import lanes
+from .accelerator import choices, form, priced
 
 T = TypeVar("T")
 
@@ -55,9 +56,16 @@ def hold(flag: Array, new: T, old: T) -> T:
 
 
 def only_if(flag: Any, change: Callable[[T], T], value: T) -> T:
-    """`change(value)` if `flag`, else `value`. It costs nothing when no trial wants it."""
+    """`change(value)` if `flag`, else `value`. It costs next to nothing when no trial wants it.
+
+    On an accelerator a cheap change is always worked out, and then masked.
+    """
     flag = jnp.asarray(flag)
     value = varying_like(value, (flag, value))
+    if form.width():
+        change = priced.Priced(change, value)
+        if choices.masks(change.cost):
+            return lanes.select(flag, change(value), value)
 
     def changed(before: T) -> T:
         return hold(flag, varying_like(change(before), before), before)

@@ -126,8 +126,6 @@ class Plan(Node):
             raise ValueError(f"target needs one objective, and {self.algorithm.name} has several")
         if self.mesh is not None and not isinstance(self.mesh, jax.sharding.Mesh):
             raise TypeError(f"mesh = {self.mesh!r} is not a jax.sharding.Mesh")
-        if self.mesh is not None and self.trials is None:
-            raise ValueError("mesh shares out trials, but trials is None; pass trials=n")
         if self.evaluations is None and self.length * self._cost > checks.LARGEST_COUNT:
             raise ValueError(
                 f"iterations = {self.iterations} with {self.particles} particles makes more than "

@@ -9,6 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from . import lanes
+from .accelerator import form, reductions
 from .pytree import Node
 
 _LARGEST_COUNTED = 256  # Up to here, counting pairs is faster than a sort on a CPU.
@@ -90,14 +91,15 @@ def argworst(score: Score, among: Array | None = None, axis: int = -1) -> Array:
 
 
 def _argmin(tier: Array | None, value: Array, among: Array | None, axis: int) -> Array:
+    short = form.width() and value.shape[axis] < reductions.SHORT
     for key in (value,) if tier is None else (tier, value):
         masked = key if among is None else jnp.where(among, key, jnp.inf)
-        if among is None and key is value:
+        if among is None and key is value and not short:
             return jax.lax.argmin(value, axis % value.ndim, jnp.int32)
         lowest = masked == masked.min(axis, keepdims=True)
         among = lowest if among is None else among & lowest
     assert among is not None
-    return jax.lax.argmax(among, axis % among.ndim, jnp.int32)
+    return reductions.first(among, axis % among.ndim)
 
 
 def ranks(score: Score) -> Array:
@@ -139,4 +141,6 @@ def magnitudes(score: Score) -> Array:
 
 
 def _largest(values: Array, among: Array) -> Array:
-    return jnp.where(among.any(), jnp.where(among, values, -jnp.inf).max(), 0)
+    chosen = jnp.where(among, values, -jnp.inf)
+    largest = jnp.maximum(*chosen) if len(chosen) == 2 else chosen.max()  # Two need no kernel.
+    return jnp.where(largest > -jnp.inf, largest, 0)

@@ -1,5 +1,6 @@
 """`init`, `step`, `result` and `run`: the engine for one trial or a batch of them."""
 
+import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -8,6 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from . import batching, checks, memory, random, tracing
+from .accelerator import form
 from .engine import Engine, refuse_labels
 from .outcome import Result, conclude
 from .plan import Plan
@@ -74,7 +76,8 @@ def _init(key: Array, config: Plan) -> State:
 
 
 def _step(state: State, config: Plan) -> State:
-    return _each(Engine(config).step, state)
+    each = functools.partial(_each, Engine(config).step)
+    return form.by_platform(state, each, form.accelerated(each, max(state.status.size, 1)))
 
 
 def _each(function: Callable[[State], T], state: State) -> T:

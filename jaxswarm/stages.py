@@ -102,10 +102,10 @@ class Stages:
         for part in nodes(self.algorithm, Part):
             swarm = part.init(swarm, ctx)
         state = state.replace(swarm=jax.tree.map(_strong, swarm), improved_at=state.iterations)
-        status = jnp.where(self._valid(), self._status(state), int(Status.INVALID))
+        status = jnp.where(self._valid(), self.status(state), int(Status.INVALID))
         state = state.replace(status=status)
         if self.plan.history is not None or self.plan.record:
-            state = state.replace(history=history.filled(self._row(state), self.plan.rows))
+            state = state.replace(history=history.filled(self.row(state), self.plan.rows))
         return loops.varying_like(state, state.evaluations)
 
     def prepare(self, state: State, phase: int) -> State:
@@ -164,15 +164,35 @@ class Stages:
     def finish(self, state: State) -> State:
         """Count an iteration, and decide whether it is the last."""
         state = state.replace(iterations=state.iterations + 1)
-        return state.replace(status=self._status(state))
+        return state.replace(status=self.status(state))
 
     def record(self, state: State, iteration: Array | None = None) -> State:
         """Write the trial's present into the history's row for an iteration, by default its own."""
         if state.history is None:
             return state
         index = history.slot(state.iterations if iteration is None else iteration, self.plan.every)
-        row = self._row(state.replace(history=None))
+        row = self.row(state.replace(history=None))
         return state.replace(history=history.written(state.history, row, index))
+
+    def steady_spending(self, state: State) -> tuple[int, int] | None:
+        """The evaluations of the start and of every iteration, or None if iterations differ."""
+
+        def spent(state: State, phase: int) -> int | None:
+            rounds = self.rounds(state, phase)
+            if type(rounds) is not int or rounds < 1:
+                return 0 if type(rounds) is int else None
+            ctx = self._context(state, phase, _Hook.PROPOSE)
+            proposal = self.algorithm.phases[phase].propose(state.swarm, ctx)
+            return rounds * proposal.points.shape[1] if proposal.active is None else None
+
+        counts: list[Any] = []
+
+        def count(state: State) -> None:
+            counts.append(self.propose_start(self.blank(state.seed)).points.shape[1])
+            counts.extend(spent(state, phase) for phase in range(len(self.algorithm.phases)))
+
+        jax.eval_shape(count, state)
+        return None if None in counts else (counts[0], sum(counts[1:]))
 
     def _within_budget(self, state: State, proposal: Proposal) -> Proposal:
         size, budget = proposal.points.shape[1], self.plan.evaluations
@@ -223,7 +243,8 @@ class Stages:
 
         return state.replace(swarm=jax.tree.map_with_path(conform, swarm, state.swarm))
 
-    def _status(self, state: State) -> Array:
+    def status(self, state: State) -> Array:
+        """Why the trial stops now, or else its present status."""
         plan = self.plan
         reasons = [(Status.ITERATIONS, state.iterations >= plan.length)]
         if plan.evaluations is not None:
@@ -262,7 +283,8 @@ class Stages:
             holds.append((given >= box.low - slack) & (given <= box.high + slack))
         return jnp.concatenate([jnp.ravel(jnp.asarray(met)) for met in holds]).all()
 
-    def _row(self, state: State) -> History:
+    def row(self, state: State) -> History:
+        """The trial's present, as one row of each series."""
         plan, row = self.plan, {}
         if plan.history is not None:
             best = self.algorithm.keeper.summary(state.kept)

@@ -2,9 +2,11 @@
 
 from typing import Any, Self
 
+import jax.numpy as jnp
 from jax import Array
 
 from . import lanes, ranking
+from .accelerator import form
 from .pytree import Node
 from .ranking import Score
 
@@ -73,6 +75,10 @@ def keep_better(
 ) -> tuple[tuple[Array, Score], Array]:
     """The best of (D, K) points with its score if it beats the holder, and whether it does."""
     challenger = lanes.take((points, score), ranking.argbest(score))
+    if form.width() and score.violation is None:
+        # The search for the index finds this too, where reading it back would take a kernel.
+        lowest = jnp.where(ranking.usable(score), score.value, jnp.inf).min()
+        challenger = challenger[0], challenger[1].replace(value=lowest)
     wins = ranking.better(challenger[1], holder_score)
     return lanes.select(wins, challenger, (holder, holder_score)), wins
 

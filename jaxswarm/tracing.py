@@ -14,6 +14,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from . import problem, spaces
+from .accelerator import form
 from .problem import Problem
 from .pytree import Node, is_code, nodes, static, with_fields
 
@@ -129,7 +130,7 @@ def fresh_jit(function: Callable[..., Any], *example: Any) -> Callable[..., Any]
     a recorded series), all of it is traced afresh. Snapshot a problem first to spare it that.
     """
     if not is_foreign(example):
-        return jax.jit(function)
-    traced = snapshot(function, *example)
+        return form.for_this_machine(jax.jit(function))
+    traced = form.for_this_machine(snapshot)(function, *example)
     # Leaves alone: the arguments' structure holds the user's functions, compared by identity.
     return lambda *args: _call(traced, *jax.tree.leaves(args))

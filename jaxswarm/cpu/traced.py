@@ -8,14 +8,15 @@ import jax
 from jax.extend import core
 
 from .. import loops
+from ..accelerator import form
 
 _TESTED = (0, 10), (0, 12)
 
 
 def tuning_is_on() -> bool:
-    """Whether this jax release is one that the tuning was tested on, and the user allows it."""
+    """Whether this is the CPU form, on a jax release that was tested, and the user allows it."""
     tested = _TESTED[0] <= jax.__version_info__[:2] <= _TESTED[1]
-    return tested and os.environ.get("JAXSWARM_CPU_TUNING") != "0"
+    return tested and not form.width() and os.environ.get("JAXSWARM_CPU_TUNING") != "0"
 
 
 class Traced:

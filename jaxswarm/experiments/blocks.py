@@ -14,6 +14,7 @@ from jax import Array
 from jax.sharding import Mesh
 
 from .. import memory, tracing
+from ..accelerator import form
 from ..plan import Plan
 from .program import Block, one_trial, run_block
 
@@ -24,7 +25,7 @@ _USUAL_LENGTH = 1000  # Longer runs keep a block's width, which suits the cache,
 _MOST_WORK = 100 * _USUAL_WORK  # ... until a block would take seconds.
 _FEWEST_BLOCKS = 8
 _CPU_BYTES = 32e6
-_ACCELERATOR_SHARE = 1 / 16  # Of its memory, since `memory.trial_bytes` is a lower bound.
+_ACCELERATOR_SHARE = 1 / 16  # Of its memory. A block whose work needs more runs in chunks.
 
 Piece = tuple[int, slice, slice]
 """A cell's index, some of its trials, and their lanes in a block."""
@@ -103,12 +104,12 @@ class Group:
     def snapshot(self) -> tracing.Snapshot | None:
         """The program as traced now, if it holds a user's part, schedule or recorded series."""
         foreign = tracing.is_foreign(self._template)
-        return tracing.snapshot(run_block, self.block(0)) if foreign else None
+        return form.for_this_machine(tracing.snapshot)(run_block, self.block(0)) if foreign else None
 
     def lower(self) -> Any:
         """The program, ready to compile. Call the compiled one with `arguments`."""
         program = jax.jit(run_block) if self.snapshot is None else _run_snapshot
-        return program.lower(*self.arguments(0))
+        return form.for_this_machine(program.lower)(*self.arguments(0))
 
     def arguments(self, start: int) -> tuple[Any, ...]:
         """What the compiled program takes for one block."""
@@ -147,7 +148,7 @@ def _mesh(config: Plan) -> Mesh | None:
 
 def _lanes(plan: Plan, trials: int, trial_bytes: int, mesh: Mesh | None) -> int:
     devices = 1 if mesh is None else mesh.size
-    if platform() == "cpu":
+    if platform() == "cpu" and form.forced() != "accelerator":
         size, length = plan.particles * plan.problem.dim, plan.length + 1
         widest = min(
             _USUAL_WORK / (size * min(length, _USUAL_LENGTH)),

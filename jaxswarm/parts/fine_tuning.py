@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, loops, ranking
+from ..accelerator import reductions
 from ..algorithm import Phase, Proposal, Requirements
 from ..context import Context, Setting
 from ..ranking import Score
@@ -55,8 +56,8 @@ class FineTuning(Phase):
         distances = norm(swarm.position - swarm.leader[:, None])
         values = ranking.magnitudes(lanes.join(lanes.widen(swarm.leader_score), swarm.score))
         known = (distances > 0) & ranking.usable(swarm.score)
-        nearest = jnp.argmin(jnp.where(known, jnp.abs(values[1:] - values[0]), jnp.inf))
-        return distances[nearest] / math.sqrt(ctx.dim)
+        gaps = jnp.where(known, jnp.abs(values[1:] - values[0]), jnp.inf)
+        return reductions.at_least(gaps, distances) / math.sqrt(ctx.dim)
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         def sample(moved: Proposal) -> Proposal:

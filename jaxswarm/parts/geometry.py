@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 
+import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
 from .. import loops
+from ..accelerator import form, fusion, reductions
 from ..cpu import LIBRARY_REDUCTION, sum_apart
 
 _LARGEST_UNROLLED = 64  # Up to here, a small swarm gains nothing from a matrix product.
@@ -21,14 +23,17 @@ def rescaled(x: Array, axis: int | None = None) -> tuple[Array, Array]:
 
 def norm(x: Array) -> Array:
     """The Euclidean length of a (D,) vector, or of each column of (D, N)."""
+    if form.width():
+        return reductions.length(x)
     unit, scale = rescaled(x, 0)
     return jnp.sqrt((unit * unit).sum(0)) * scale[0]
 
 
 def deviation(x: Array) -> Array:
     """The standard deviation over the last axis, which is kept with length 1."""
+    x = fusion.stored(x)  # Fusing more into these reductions takes a GPU's compiler seconds.
     unit, scale = rescaled(x - x[..., :1], -1)
-    return unit.std(-1, keepdims=True) * scale
+    return fusion.stored(unit.std(-1, keepdims=True) * scale)
 
 
 def pair_distances(x: Array) -> Array:
@@ -62,6 +67,8 @@ def _squared_distances(x: Array) -> Array:
 
 def _sum_over_rows(term: Callable[[Array], Array], rows: Array) -> Array:
     """`sum(term(row) for row in rows)`, a few rows at a time, never holding all the terms."""
+    if form.width():  # There the terms are fused into the sum.
+        return jax.vmap(term)(rows).sum(0)
     count = len(rows)
     block = next(b for b in (10, 8, 6, 5, 4, 3, 2, 1) if count % b == 0)
 

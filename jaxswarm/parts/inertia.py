@@ -4,6 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import ranking
+from ..accelerator import fusion
 from ..algorithm import Requirements
 from ..context import Context
 from ..swarm import Swarm
@@ -44,12 +45,13 @@ class FitnessInertia(Schedule):
         yield self.low <= self.high, "low (w_min) is above high (w_max); swap them"
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
-        excess = ranking.magnitudes(swarm.score)
+        # Fusing these reductions into the move would take a GPU's compiler many seconds.
+        excess = ranking.magnitudes(fusion.stored(swarm.score))
         excess -= excess.min()
         mean = excess.mean()
         change = (self.high - self.low) * excess / jnp.where(mean > 0, mean, 1)
         w = self.low + change if self.plus else self.low - change
-        return jnp.where((excess <= mean) & (mean > 0), w, self.high)
+        return fusion.stored(jnp.where((excess <= mean) & (mean > 0), w, self.high))
 
 
 def evolutionary_factor(swarm: Swarm) -> Array:

@@ -122,7 +122,7 @@ class Polisher(Engine):
             lambda i, carry: self._trip(*carry),
             (state.replace(history=None), descent),
         )
-        status = jnp.where(bare.status == int(Status.INVALID), bare.status, self._status(bare))
+        status = jnp.where(bare.status == int(Status.INVALID), bare.status, self.status(bare))
         state = self.record(bare.replace(status=status, history=state.history))
         return (state, descent), self._may_go_on(state, descent)
 

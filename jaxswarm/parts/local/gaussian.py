@@ -15,16 +15,25 @@ import numpy as np
 from jax import Array
 
 from ... import cpu, lanes
+from ...accelerator import form
 from ...pytree import Node
 
 _LONGEST_STEP = 1.2  # The most that the log of a variance changes in a generation.
+_LARGEST_FUSED = 32**3  # Terms of a matrix product on an accelerator.
 
 
 def _matmul(a: Array, b: Array) -> Array:
-    """`a @ b`. A small one is written as a sum, so that a CPU can run the trial as one kernel."""
-    if len(a) * b.size >= cpu.LIBRARY_REDUCTION:
+    """`a @ b`. A small one is written as a sum, which can be fused with what is around it."""
+    if len(a) * b.size >= (_LARGEST_FUSED if form.width() else cpu.LIBRARY_REDUCTION):
         return jnp.matmul(a, b, precision=jax.lax.Precision.HIGHEST)
     return (a * b).sum(1) if b.ndim == 1 else (a[:, :, None] * b).sum(1)
+
+
+def _outer_sum(a: Array, b: Array) -> Array:
+    """`a @ b.T`. A GPU would launch a kernel to transpose a small `b`."""
+    if form.width() and len(a) * b.size < _LARGEST_FUSED:
+        return (a[:, None] * b).sum(2)
+    return _matmul(a, b.T)
 
 
 def _limited(change: Array) -> Array:
@@ -103,7 +112,7 @@ class Gaussian(Node):
         good = jnp.where(weights > 0, weights, 0)
         # A bad draw counts at the usual length, so that a long one cannot flatten the shape.
         weighted = z * (good + (weights - good) * dim / ((z * z).sum(0) + 1e-12))
-        stretch = (weighted * z).sum(1) if self.root is None else _matmul(weighted, z.T)
+        stretch = (weighted * z).sum(1) if self.root is None else _outer_sum(weighted, z)
         return self.replace(
             drift=self.drift + (z * good).sum(1),
             stretch=self.stretch + stretch,

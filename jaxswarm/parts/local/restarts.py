@@ -86,7 +86,8 @@ class Restarts(Node):
         wanted = jnp.maximum(self.widest * _GROWTH, _FIRST_WIDE)
         # What would be too little for the wide run after this one is better spent now.
         batches = jnp.floor(jnp.where(affordable < 2 * wanted, affordable, wanted))
-        kind = jnp.select([refining, wide], [int(Kind.REFINING), int(Kind.WIDE)], int(Kind.QUICK))
+        kind = jnp.where(wide, int(Kind.WIDE), int(Kind.QUICK))
+        kind = jnp.where(refining, int(Kind.REFINING), kind)
         after = type(self)(
             kind=kind.astype(jnp.int32),
             batches=jnp.where(wide, batches, 1),
@@ -104,7 +105,7 @@ class Restarts(Node):
         at_best = origin < jnp.where(box.stepped.any(), _AT_STEPPED_BEST, _AT_BEST)
         point = jnp.where(refining | (~wide & at_best), ctx.kept.position, point)
         quick = _LONGEST_QUICK * (_SHORTEST_QUICK / _LONGEST_QUICK) ** length
-        return after, point, jnp.select([refining, wide], [_REFINING_REACH, _WIDE_REACH], quick)
+        return after, point, jnp.where(refining, _REFINING_REACH, jnp.where(wide, _WIDE_REACH, quick))
 
 
 def _batches_left(size: int, ctx: Context) -> Array:

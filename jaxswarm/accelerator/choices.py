@@ -1,0 +1,60 @@
+"""How far to unroll, when to mask and how often to ask the host.
+
+The rules are our own design, and their numbers were set from a compiler's counts for an H100, not
+from times. They choose among programs that agree to rounding.
+"""
+
+import math
+
+from . import form
+from .cost import QUESTION, Cost
+
+PERIOD = 4
+"""The iterations of a block after which its kernels repeat."""
+
+_LONGEST = 20  # Iterations in a block.
+_MOST_ROUNDS = 10  # Of a phase, in a block of its own.
+_LAUNCHES = 105  # A block adds about ten of its own, so it gains little beyond this many.
+_EQUATIONS = 6400  # The most to unroll, which bounds the time to compile.
+_SWARM_OPERATIONS = 400  # For each coordinate. An iteration with more has a dear objective.
+_QUESTIONS = 30  # The work between two questions is worth this many of them.
+
+
+def block(each: Cost, coordinates: int, length: int) -> int:
+    """How many iterations to unroll, for a swarm of so many coordinates and a run of a length."""
+    if each.effects:
+        return 1
+    most = min(_LONGEST, _LAUNCHES / max(each.launches, 1), _EQUATIONS / each.size)
+    if each.time(form.width()) - each.launches > 2 * QUESTION:
+        # Launches no longer matter. A short block still saves passes over the swarm.
+        cheap = each.operations <= _SWARM_OPERATIONS * coordinates
+        most = min(most, PERIOD if cheap else 1)
+    most = int(min(most, length))
+    return max(most - most % PERIOD if most > PERIOD else most, 1)
+
+
+def blocks_for_a_question(each: Cost, coordinates: int, length: int) -> tuple[int, int]:
+    """For a run that may stop early: the iterations in a block, and the blocks for each question.
+
+    Up to that many iterations are made in vain at the end, so a dear one is asked about each time.
+    """
+    wanted = min(_QUESTIONS * QUESTION / max(each.time(form.width()), 1), _LONGEST, length)
+    if each.effects or wanted < 2:
+        return 1, 1
+    size = block(each, coordinates, math.ceil(wanted))
+    return size, math.ceil(min(wanted, length) / size)
+
+
+def masks(each: Cost, times: float = 1) -> bool:
+    """Whether doing some work under a mask costs less than asking whether any trial wants it.
+
+    The wider the batch, the less often the answer is no.
+    """
+    trials = form.width()
+    return not each.effects and times * each.time(trials) <= min(2 + trials, 10) * QUESTION
+
+
+def rounds_in_a_block(each: Cost, rounds: int) -> int:
+    """How many of a phase's rounds to unroll. It divides their number."""
+    most = min(_MOST_ROUNDS, _EQUATIONS * 2 // 3 // max(each.size, 1)) if masks(each) else 1
+    return max(size for size in range(1, max(most, 1) + 1) if rounds % size == 0)

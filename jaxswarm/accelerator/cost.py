@@ -1,0 +1,123 @@
+"""Rough estimates of what a jaxpr costs an accelerator, in time and in memory."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from jax.extend import core
+
+# Time is counted in launches, of about two microseconds each.
+OPERATIONS = 2e7
+"""The arithmetic operations that take as long as a launch."""
+QUESTION = 10
+"""The launches that a flag read by the host is worth, with the copies around a branch."""
+
+# The primitives whose names begin so end a fused kernel.
+_APART = ("reduce", "arg", "cum", "sort", "scatter", "dot_general", "conv_", "top_k", "fft")
+# Library routines, whose time their shapes do not show.
+_ROUTINES = {
+    *("cholesky", "eig", "eigh", "ffi_call", "geqrf", "hessenberg", "householder_product", "lu"),
+    *("pallas_call", "qr", "schur", "svd", "triangular_solve", "tridiagonal", "tridiagonal_solve"),
+}
+
+
+class Cost(NamedTuple):
+    """One call, for one trial.
+
+    Attributes:
+        size: The equations to compile.
+        launches: The kernels.
+        operations: The arithmetic; infinite if it cannot be told.
+        effects: Whether it calls the host, which would notice a call that was not needed.
+    """
+
+    size: int = 0
+    launches: float = 0
+    operations: float = 0
+    effects: bool = False
+
+    def time(self, trials: int) -> float:
+        """For a batch, in launches."""
+        return self.launches + self.operations * trials / OPERATIONS
+
+
+def total(costs: Iterable[Cost]) -> Cost:
+    """The cost of several calls."""
+    size, launches, operations, effects = map(sum, zip(Cost(), *costs, strict=True))
+    return Cost(size, launches, operations, bool(effects))
+
+
+def of(jaxpr: Any) -> Cost:
+    """The cost of a jaxpr. A branch counts with all its sides."""
+    return total([Cost(effects=bool(jaxpr.effects)), *map(_of_equation, jaxpr.eqns)])
+
+
+def _of_equation(equation: Any) -> Cost:
+    name, inner = equation.primitive.name, list(_inner(equation))
+    if "callback" in name or name in _ROUTINES:
+        return Cost(1, QUESTION, math.inf, "callback" in name)
+    if not inner or name.startswith(_APART):
+        return Cost(1, name.startswith(_APART), _operations(equation))
+    once = total(map(of, inner))
+    if name == "while":
+        return once._replace(operations=math.inf)
+    if name == "scan" and (trips := equation.params["length"]):
+        return once._replace(
+            launches=trips * (once.launches + 1), operations=trips * once.operations
+        )
+    return once._replace(launches=once.launches + QUESTION) if name == "cond" else once
+
+
+def _operations(equation: Any) -> float:
+    shapes = [getattr(v.aval, "shape", ()) for v in (*equation.invars, *equation.outvars)]
+    name, sizes = equation.primitive.name, [math.prod(shape) for shape in shapes]
+    if name == "dot_general":
+        summed = equation.params["dimension_numbers"][0][0]
+        return sizes[-1] * math.prod(shapes[0][axis] for axis in summed)
+    if name == "conv_general_dilated":
+        features = shapes[1][equation.params["dimension_numbers"].rhs_spec[0]]
+        return sizes[-1] * sizes[1] / max(features, 1)
+    return sizes[-1] if name in ("gather", "dynamic_slice", "slice") else max(sizes, default=0)
+
+
+def workspace(jaxpr: Any, own: Iterable[bool]) -> int:
+    """The most bytes that one trial's arrays take at once, if none of them is fused away.
+
+    `own` says which inputs differ between trials. What follows from the others alone is shared.
+    """
+    private = {v for v, flag in zip(jaxpr.invars, own, strict=True) if flag}
+    last = {id(v): place for place, equation in enumerate(jaxpr.eqns) for v in equation.invars}
+    last |= {id(v): len(jaxpr.eqns) for v in jaxpr.outvars}
+    alive: list[Any] = []
+    peak = 0
+    for place, equation in enumerate(jaxpr.eqns):
+        flags = [isinstance(v, core.Var) and v in private for v in equation.invars]
+        if not any(flags):
+            continue
+        inside = [workspace(j, _inputs(equation, j, flags)) for j in _inner(equation)]
+        private.update(equation.outvars)
+        before, made = _bytes(alive), _bytes(equation.outvars)
+        peak = max(peak, before + max([made, *inside]))
+        alive = [v for v in (*alive, *equation.outvars) if last.get(id(v), 0) > place]
+    return peak
+
+
+def _inputs(equation: Any, inner: Any, flags: list[bool]) -> list[bool]:
+    """Which inputs of an inner jaxpr may differ between trials. Any carry may come to."""
+    count, name = len(inner.invars), equation.primitive.name
+    if name == "while" and inner is getattr(equation.params["body_jaxpr"], "jaxpr", inner):
+        first, constants = equation.params["cond_nconsts"], equation.params["body_nconsts"]
+        return [*flags[first : first + constants], *[True] * (count - constants)][:count]
+    return flags if name == "jit" else [True] * count
+
+
+def _bytes(variables: Iterable[Any]) -> int:
+    arrays = (v.aval for v in variables if hasattr(v.aval, "dtype"))
+    return sum(array.size * array.dtype.itemsize for array in arrays)
+
+
+def _inner(equation: Any) -> Iterator[Any]:
+    for parameter in equation.params.values():
+        for inner in parameter if isinstance(parameter, tuple) else (parameter,):
+            if isinstance(inner, core.ClosedJaxpr | core.Jaxpr):
+                yield getattr(inner, "jaxpr", inner)

@@ -1,0 +1,161 @@
+"""The loop over iterations, in unrolled blocks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .. import lanes, loops
+from ..history import History
+from ..stages import Stages
+from ..state import State, Status
+from . import choices, cost, fusion, rows
+from .priced import Priced
+
+
+def run(
+    stages: Stages, iterate: Callable[[State], State], state: State, limit: Any, from_start: bool
+) -> State:
+    """The trial when it has finished, or after `limit` more iterations if that is not None.
+
+    Args:
+        stages: The plan's transitions.
+        iterate: One iteration of a running trial that has no history attached.
+        state: The trial.
+        limit: It may be traced.
+        from_start: Whether every trial of the batch is at iteration 0. Then the rows of the history
+            beyond a trial's end are left for `conclude` to fill.
+    """
+    plan, steps = stages.plan, _Steps(stages, iterate, state)
+    if from_start and plan.target is None and plan.patience is None and not steps.cost.effects:
+        spending = stages.steady_spending(state.replace(history=None))
+        if spending is not None or plan.evaluations is None:
+            return _Counted(stages, steps, spending).run(state)
+    return _asking(stages, steps, state, limit, from_start)
+
+
+class _Steps:
+    """An iteration and its row of the history, each traced once."""
+
+    def __init__(self, stages: Stages, iterate: Callable[[State], State], state: State) -> None:
+        bare = state.replace(history=None)
+        self.once = Priced(iterate, bare, hoist=True)
+        self._row = Priced(lambda s: None if state.history is None else stages.row(s), bare)
+        self.cost = cost.total([self.once.cost, self._row.cost])
+        self.coordinates = state.swarm.position.size
+
+    def block(
+        self, step: Callable[[int, State], State], state: State, size: int
+    ) -> tuple[State, list[History]]:
+        """The state without its history after `step(i, state)` for i below `size`, and the rows."""
+        state, made = state.replace(history=None), []
+        for ahead in range(size):
+            if ahead and ahead % choices.PERIOD == 0 and size > 2 * choices.PERIOD:
+                # Else the leader is worked out from every swarm of the block, and all are kept.
+                shared = {"seed": state.seed, "iterations": state.iterations}
+                small = state.replace(**dict.fromkeys(shared))
+                state = fusion.stored(small, lambda array: array.ndim < 2).replace(**shared)
+            state = step(ahead, state)
+            made.append(self._row(state))
+        return state, made
+
+
+class _Counted:
+    """A run whose length is known. No trial is masked, and the host is never asked."""
+
+    def __init__(self, stages: Stages, steps: _Steps, spending: tuple[int, int] | None) -> None:
+        self._stages, self._steps, self._spending = stages, steps, spending
+        self._plan = plan = stages.plan
+        self._length = plan.length
+        if plan.evaluations is not None and spending is not None:
+            first, each = spending
+            if first >= plan.evaluations:
+                self._length = 0
+            elif each:
+                self._length = min(plan.length, -((first - plan.evaluations) // each))
+
+    def run(self, start: State) -> State:
+        size = choices.block(self._steps.cost, self._steps.coordinates, self._length)
+        whole = self._length - self._length % size
+        state = self._blocks(self._blocks(start, 0, whole, size), whole, self._length, 1)
+        series = self._with_evaluations(state.history)
+        state = self._at(state.replace(history=None), jnp.int32(self._length))
+        state = state.replace(status=self._stages.status(state))
+        # A trial with invalid input has run with the rest, and goes back to its start.
+        return lanes.select(start.done, start.replace(history=None), state).replace(history=series)
+
+    def _blocks(self, state: State, first: int, end: int, size: int) -> State:
+        def block(carry: tuple[Array, State]) -> tuple[Array, State]:
+            done, before = carry
+            once = self._steps.once
+            state, made = self._steps.block(lambda _, s: once(s), self._at(before, done), size)
+            series = rows.written(self._plan, before.history, made, done)
+            # What follows from the counter is not carried, which saves its kernels.
+            state = state.replace(iterations=before.iterations, status=before.status)
+            if self._spending is not None:
+                state = state.replace(evaluations=before.evaluations)
+                if series is not None and before.history is not None:
+                    series = series.replace(evaluations=before.history.evaluations)
+            return done + size, state.replace(history=series)
+
+        if first == end:
+            return state
+        return lax.while_loop(lambda carry: carry[0] < end, block, (jnp.int32(first), state))[1]
+
+    def _at(self, state: State, iterations: Array) -> State:
+        """The state with the counters that a running trial has after so many iterations."""
+        counters = {"iterations": iterations, "status": jnp.int32(Status.RUNNING)}
+        if self._spending is not None:
+            counters["evaluations"] = self._evaluations(iterations, *self._spending)
+        return state.replace(**loops.varying_like(counters, state.evaluations))
+
+    def _evaluations(self, iterations: Array, first: int, each: int) -> Array:
+        budget = self._plan.evaluations
+        if budget is None or first + each * self._length <= budget:
+            return first + each * iterations
+        return jnp.where(iterations < self._length, first + each * iterations, budget)
+
+    def _with_evaluations(self, series: History | None) -> History | None:
+        if series is None or series.evaluations is None or self._spending is None:
+            return series
+        recorded = jnp.arange(self._plan.rows, dtype=jnp.int32) * self._plan.every
+        counts = self._evaluations(jnp.minimum(recorded, self._length), *self._spending)
+        return series.replace(evaluations=loops.varying_like(counts, series.evaluations))
+
+
+def _asking(stages: Stages, steps: _Steps, state: State, limit: Any, shared: bool) -> State:
+    """A run that may stop early. It masks finished trials, and asks the host after some blocks."""
+    plan = stages.plan
+    size, repeats = choices.blocks_for_a_question(steps.cost, steps.coordinates, plan.length)
+    began = state.iterations
+
+    def running(state: State) -> Array:
+        return ~state.done if limit is None else ~state.done & (state.iterations - began < limit)
+
+    @jax.jit
+    def step(done: Array, ahead: Array, before: State) -> State:
+        # Trials that start together share a counter, which makes schedules scalars.
+        after = steps.once(before.replace(iterations=done + ahead) if shared else before)
+        if size * repeats == 1:
+            return loops.hold(running(before), after, before)
+        # Each place in a block rounds in its own way. So an iteration always takes the same one,
+        # and the answer does not depend on where a search paused.
+        due = running(before) if shared else running(before) & (before.iterations % size == ahead)
+        return lanes.select(due, after, before)
+
+    def block(_: Any, carry: tuple[Array, State]) -> tuple[Array, State]:
+        done, before = carry
+        state, made = steps.block(lambda i, s: step(done, jnp.int32(i), s), before, size)
+        span = (done, plan.length) if shared else (before.iterations, state.iterations)
+        skipped = 0 if shared else before.iterations % size
+        series = rows.written(plan, before.history, made, *span, skipped)
+        return done + size, state.replace(history=series)
+
+    def trip(carry: tuple[Array, State]) -> tuple[Array, State]:
+        return block(0, carry) if repeats == 1 else lax.fori_loop(0, repeats, block, carry)
+
+    start = loops.varying_like(jnp.int32(0), state), state
+    with jax.named_scope(f"blocks_of_{size * repeats}"):
+        return lax.while_loop(lambda carry: loops.any_trial(running(carry[1])), trip, start)[1]

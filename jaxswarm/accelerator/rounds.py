@@ -1,0 +1,76 @@
+"""A phase's rounds: unrolled if they are cheap, and masked if that costs less than asking."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .. import lanes, loops
+from ..ranking import Score
+from ..stages import Stages
+from ..state import State
+from . import bounds, choices, fusion
+from .cost import Cost
+from .priced import Priced
+
+_MOST_MASKED = 64  # Rounds. Beyond this a bound says too little about how many are wanted.
+
+
+def make(stages: Stages, evaluate: Callable[..., Score], state: State, phase: int) -> State:
+    """The state after the rounds of a phase that it has entered."""
+    rounds, zero = stages.rounds(state, phase), jnp.int32(0)
+
+    def one_round(round: Array, state: State) -> tuple[State, State]:
+        """The state before the round, now stored, and after it."""
+        proposal = stages.propose(state, phase, round)
+        score = evaluate(state, proposal, phase, round)
+        # The kernel that makes the points then also finishes the work of the round before.
+        state, proposal = fusion.stored((state, proposal), lambda array: array.ndim > 1)
+        return state, stages.accept(state, phase, round, proposal, score)
+
+    def repeated(round: Array, state: State, wanted: Array) -> State:
+        before, after = one_round(round, state)
+        after = lanes.select(wanted, after, before)
+        return jax.tree.map(lambda a, b, same: same if a is b else a, after, before, state)
+
+    if type(rounds) is int and rounds <= 1:
+        return one_round(zero, state)[1] if rounds == 1 else state
+    yes = loops.varying_like(jnp.bool(True), state)
+    once = Priced(repeated, zero, state, yes, hoist=True)
+    if type(rounds) is int:
+        return _repeat(rounds, lambda i, s: once(i, s, yes), state, once.cost)
+
+    def wants(round: Array, state: State) -> Array:
+        return stages.wants(state, phase, round)
+
+    most = bounds.largest(lambda s: stages.rounds(s, phase, s.iterations), state)
+    if most > _MOST_MASKED or not choices.masks(once.cost):
+        return loops.repeat_while(wants, lambda i, s: once(i, s, yes), state)
+
+    def masked(round: Array, carry: tuple[Array, State]) -> tuple[Array, State]:
+        wanted = carry[0] & wants(round, carry[1])
+        return wanted, once(round, carry[1], wanted)
+
+    def all_rounds(state: State) -> State:
+        return _repeat(int(most), masked, (yes, state), once.cost)[1]
+
+    if choices.masks(once.cost, most):
+        return all_rounds(state)
+    return lax.cond(loops.any_trial(wants(zero, state)), all_rounds, lambda same: same, state)
+
+
+def _repeat(count: int, body: Callable[[Array, Any], Any], carry: Any, each: Cost) -> Any:
+    """`body(round, carry)` for so many rounds, in unrolled blocks."""
+    size = choices.rounds_in_a_block(each, count)
+
+    def block(index: Any, carry: Any) -> Any:
+        for ahead in range(size):
+            carry = body(index * size + ahead, carry)
+        return carry
+
+    zero = jnp.int32(0)
+    if size == count:
+        return block(zero, carry)
+    return lax.fori_loop(zero, jnp.int32(count // size), block, carry)
