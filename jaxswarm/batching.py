@@ -6,8 +6,9 @@ from typing import Any, TypeVar
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
-from jax.sharding import AxisType, Mesh, PartitionSpec
+from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 
 from . import cpu, memory
 from .accelerator import cost, form
@@ -76,6 +77,14 @@ def map_lanes(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:
     return _sharded(share, mesh, PartitionSpec())(given)
 
 
+def least_of_processes(numbers: list[int], mesh: Mesh) -> list[int]:
+    """The least of each number over the processes of a mesh. They must all call it."""
+    own, shape = np.array([numbers], np.int32), (mesh.size, len(numbers))
+    rows = NamedSharding(_automatic(mesh), PartitionSpec(mesh.axis_names))
+    everyone = jax.make_array_from_callback(shape, rows, lambda _: own)
+    return np.asarray(jnp.min(everyone, 0)).tolist()
+
+
 def _count(inputs: Any) -> int:
     return len(jax.tree.leaves(inputs)[0])
 
@@ -100,6 +109,10 @@ def _in_chunks(trial: Callable[[Any], T], inputs: Any, largest: float) -> T:
 
 
 def _sharded(function: Callable[[Any], T], mesh: Mesh, spec: PartitionSpec) -> Callable[[Any], T]:
-    # With automatic axes the caller need not have placed anything on the mesh.
-    auto = Mesh(mesh.devices, mesh.axis_names, axis_types=(AxisType.Auto,) * len(mesh.axis_names))
+    auto = _automatic(mesh)
     return jax.shard_map(function, mesh=auto, in_specs=spec, out_specs=spec, check_vma=False)
+
+
+def _automatic(mesh: Mesh) -> Mesh:
+    """With automatic axes the caller need not have placed anything on the mesh."""
+    return Mesh(mesh.devices, mesh.axis_names, axis_types=(AxisType.Auto,) * len(mesh.axis_names))

@@ -20,6 +20,8 @@ def take(tree: T, index: Any) -> T:
 
 
 def _take(array: Array, index: Any) -> Array:
+    if jnp.ndim(index) == 0 and form.width() and jnp.shape(array)[-1] == 1:
+        return jnp.asarray(array)[..., 0]
     if jnp.ndim(index) == 0:
         return jax.lax.dynamic_index_in_dim(array, index, -1, False, allow_negative_indices=False)
     return jnp.take(array, jnp.asarray(index), axis=-1, mode="clip")
@@ -31,7 +33,12 @@ def select(mask: Any, chosen: T, other: T) -> T:
 
 
 def _select(mask: Any, chosen: Any, other: Any) -> Array:
-    if not form.width() and jnp.ndim(mask) == 1 and jnp.ndim(other) == 2 and jnp.issubdtype(other.dtype, jnp.floating):
+    if (
+        not form.width()
+        and jnp.ndim(mask) == 1
+        and jnp.ndim(other) == 2
+        and jnp.issubdtype(other.dtype, jnp.floating)
+    ):
         # Overwriting a swarm's array by a plain select compiles to masked stores, which are slow.
         return jnp.where(mask, chosen, 0) + jnp.where(mask, 0, other)
     return jnp.where(mask, chosen, other)

@@ -70,15 +70,19 @@ class Swarm(Node):
         return ranking.argbest(self.personal_score)
 
 
+def best_score(score: Score) -> Score:
+    """The score of the best of K points, fit to be compared: it may have +inf for NaN."""
+    if form.width() and score.violation is None:
+        # The search for the index finds this too, where reading it back would take a kernel.
+        return Score(jnp.where(ranking.usable(score), score.value, jnp.inf).min())
+    return lanes.take(score, ranking.argbest(score))
+
+
 def keep_better(
     points: Array, score: Score, holder: Array, holder_score: Score
 ) -> tuple[tuple[Array, Score], Array]:
     """The best of (D, K) points with its score if it beats the holder, and whether it does."""
-    challenger = lanes.take((points, score), ranking.argbest(score))
-    if form.width() and score.violation is None:
-        # The search for the index finds this too, where reading it back would take a kernel.
-        lowest = jnp.where(ranking.usable(score), score.value, jnp.inf).min()
-        challenger = challenger[0], challenger[1].replace(value=lowest)
+    challenger = lanes.take(points, ranking.argbest(score)), best_score(score)
     wins = ranking.better(challenger[1], holder_score)
     return lanes.select(wins, challenger, (holder, holder_score)), wins
 

@@ -95,7 +95,9 @@ class Module:
                 trip = trip.plus(inner(step.called("condition"))).plus(Counts(reads=1))
                 total = total.plus(trip, outermost if name == "entry" else trips)
             elif step.operation == "conditional":
-                sides = re.findall(r"(?:branch_computations=\{|_computation=)([%\w.\-, ]+)", step.line)
+                sides = re.findall(
+                    r"(?:branch_computations=\{|_computation=)([%\w.\-, ]+)", step.line
+                )
                 dearer = max(map(inner, re.findall(r"%([\w.\-]+)", " ".join(sides))))
                 total = total.plus(dearer).plus(Counts(reads=1))
             elif step.operation == "call":

@@ -1,10 +1,8 @@
 """The largest value that a traced count can take, read from the arithmetic that makes it."""
 
 import math
-from collections.abc import Callable
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.extend import core
@@ -13,12 +11,20 @@ _Range = tuple[float, float]
 _ANY = -math.inf, math.inf
 
 
-def largest(count: Callable[[Any], Any], example: Any) -> float:
-    """A bound on `count(given)` for every input like `example`; huge if none is evident.
+def depends(jaxpr: Any, variable: Any) -> bool:
+    """Whether the outputs of a jaxpr may follow from one of its inputs."""
+    reached = {id(variable)}
+    for equation in jaxpr.eqns:
+        if reached.intersection(map(id, equation.invars)):
+            reached.update(map(id, equation.outvars))
+    return not reached.isdisjoint(map(id, jaxpr.outvars))
+
+
+def largest(jaxpr: Any) -> float:
+    """A bound on the one output of a jaxpr, whatever its inputs. It is huge if none is evident.
 
     It follows flags and constants through sums, products, choices, minima and maxima.
     """
-    jaxpr = jax.make_jaxpr(count)(example).jaxpr
     return _ranges(jaxpr, [_ANY] * len(jaxpr.invars))[0][1]
 
 

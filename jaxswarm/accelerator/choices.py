@@ -13,7 +13,7 @@ PERIOD = 4
 """The iterations of a block after which its kernels repeat."""
 
 _LONGEST = 20  # Iterations in a block.
-_MOST_ROUNDS = 10  # Of a phase, in a block of its own.
+_MOST_ROUNDS = 20  # Of a phase, in a block of its own.
 _LAUNCHES = 105  # A block adds about ten of its own, so it gains little beyond this many.
 _EQUATIONS = 6400  # The most to unroll, which bounds the time to compile.
 _SWARM_OPERATIONS = 400  # For each coordinate. An iteration with more has a dear objective.

@@ -41,8 +41,10 @@ class _Steps:
 
     def __init__(self, stages: Stages, iterate: Callable[[State], State], state: State) -> None:
         bare = state.replace(history=None)
-        self.once = Priced(iterate, bare, hoist=True)
-        self._row = Priced(lambda s: None if state.history is None else stages.row(s), bare)
+        self.once = Priced(iterate, bare, repeated=True)
+        self._row = Priced(
+            lambda s: None if state.history is None else stages.row(s), bare, repeated=True
+        )
         self.cost = cost.total([self.once.cost, self._row.cost])
         self.coordinates = state.swarm.position.size
 

@@ -12,16 +12,16 @@ from . import cost
 class Priced:
     """A function of pytrees, traced for the shapes of `example`, with its `cost`.
 
-    With `hoist`, what does not depend on the arguments is worked out at once. XLA would leave it
-    inside a loop on a GPU.
+    If it is to be `repeated`, its copies are batched and lowered only once. And what does not
+    depend on its arguments is worked out now, since XLA would leave that inside a loop on a GPU.
     """
 
-    def __init__(self, function: Callable[..., Any], *example: Any, hoist: bool = False) -> None:
+    def __init__(self, function: Callable[..., Any], *example: Any, repeated: bool = False) -> None:
         closed, shapes = jax.make_jaxpr(lambda *a: function(*a), return_shape=True)(*example)
         jaxpr, self._returns = closed.jaxpr, jax.tree.structure(shapes)
         places = {id(variable): place for place, variable in enumerate(jaxpr.invars)}
         self._sources = [places.get(id(output)) for output in jaxpr.outvars]
-        early = _invariant(jaxpr) if hoist and not jaxpr.effects else []
+        early = _invariant(jaxpr) if repeated and not jaxpr.effects else []
         known = [*jaxpr.constvars, *(v for equation in early for v in equation.outvars)]
         self._known = list(closed.consts)
         if early:
@@ -31,8 +31,9 @@ class Priced:
         late = [equation for equation in jaxpr.eqns if id(equation) not in hoisted]
         rest = _piece(jaxpr, [*known, *jaxpr.invars], late, jaxpr.outvars)
         self.cost = cost.of(rest)
-        # Under `jit`, its copies are batched and lowered only once.
-        self._call = jax.jit(lambda *inputs: jax.core.eval_jaxpr(rest, [], *inputs))
+        self._call: Callable[..., Any] = lambda *inputs: jax.core.eval_jaxpr(rest, [], *inputs)
+        if repeated:
+            self._call = jax.jit(self._call)
 
     def __call__(self, *given: Any) -> Any:
         inputs = jax.tree.leaves(given)

@@ -21,6 +21,16 @@ def first(flags: Array, axis: int) -> Array:
     return jnp.where(flags, index, size).min(axis) % size
 
 
+def at_first(flags: Array, values: Array) -> Array:
+    """`values[..., argmax(flags)]` for (N,) flags and floats, with no kernel for the lookup."""
+    if not form.width():
+        return lax.dynamic_index_in_dim(
+            values, first(flags, 0), -1, False, allow_negative_indices=False
+        )
+    # Not a sum, which XLA would turn back into a lookup.
+    return jnp.where(jnp.arange(len(flags)) == first(flags, 0), values, -jnp.inf).max(-1)
+
+
 def at_least(keys: Array, values: Array) -> Array:
     """`values[argmin(keys)]` for (N,) keys that are not NaN, in one kernel."""
     if not form.width():

@@ -1,5 +1,6 @@
 """A phase's rounds: unrolled if they are cheap, and masked if that costs less than asking."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -27,6 +28,8 @@ def make(stages: Stages, evaluate: Callable[..., Score], state: State, phase: in
         proposal = stages.propose(state, phase, round)
         score = evaluate(state, proposal, phase, round)
         # The kernel that makes the points then also finishes the work of the round before.
+        if not (type(rounds) is int and rounds == 1):
+            state = fusion.stored(state, lambda array: array.shape == proposal.points.shape[1:])
         state, proposal = fusion.stored((state, proposal), lambda array: array.ndim > 1)
         return state, stages.accept(state, phase, round, proposal, score)
 
@@ -38,23 +41,21 @@ def make(stages: Stages, evaluate: Callable[..., Score], state: State, phase: in
     if type(rounds) is int and rounds <= 1:
         return one_round(zero, state)[1] if rounds == 1 else state
     yes = loops.varying_like(jnp.bool(True), state)
-    once = Priced(repeated, zero, state, yes, hoist=True)
+    once = Priced(repeated, zero, state, yes, repeated=True)
     if type(rounds) is int:
         return _repeat(rounds, lambda i, s: once(i, s, yes), state, once.cost)
 
     def wants(round: Array, state: State) -> Array:
         return stages.wants(state, phase, round)
 
-    most = bounds.largest(lambda s: stages.rounds(s, phase, s.iterations), state)
+    # A count that follows from the state alone cannot rise again once the state is held.
+    count = jax.make_jaxpr(lambda i, s: stages.rounds(s, phase, i))(zero, state).jaxpr
+    most = math.inf if bounds.depends(count, count.invars[0]) else bounds.largest(count)
     if most > _MOST_MASKED or not choices.masks(once.cost):
         return loops.repeat_while(wants, lambda i, s: once(i, s, yes), state)
 
-    def masked(round: Array, carry: tuple[Array, State]) -> tuple[Array, State]:
-        wanted = carry[0] & wants(round, carry[1])
-        return wanted, once(round, carry[1], wanted)
-
     def all_rounds(state: State) -> State:
-        return _repeat(int(most), masked, (yes, state), once.cost)[1]
+        return _repeat(max(int(most), 0), lambda i, s: once(i, s, wants(i, s)), state, once.cost)
 
     if choices.masks(once.cost, most):
         return all_rounds(state)
@@ -65,9 +66,12 @@ def _repeat(count: int, body: Callable[[Array, Any], Any], carry: Any, each: Cos
     """`body(round, carry)` for so many rounds, in unrolled blocks."""
     size = choices.rounds_in_a_block(each, count)
 
+    # As data and not as constants, the numbers leave the kernels equal, and fewer are compiled.
+    aheads = lax.optimization_barrier([jnp.int32(ahead) for ahead in range(size)])
+
     def block(index: Any, carry: Any) -> Any:
-        for ahead in range(size):
-            carry = body(index * size + ahead, carry)
+        for ahead in aheads:
+            carry = body(ahead if size == count else index * size + ahead, carry)
         return carry
 
     zero = jnp.int32(0)

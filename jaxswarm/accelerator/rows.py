@@ -61,9 +61,13 @@ def _window(axis: int) -> Any:
     """
 
     def replaced(buffer: Array, new: Array, start: Array, reached: Array) -> Array:
-        old = lax.dynamic_slice_in_dim(buffer, start, len(reached), axis, allow_negative_indices=False)
+        old = lax.dynamic_slice_in_dim(
+            buffer, start, len(reached), axis, allow_negative_indices=False
+        )
         new = jnp.where(jnp.expand_dims(reached, range(1, new.ndim - axis)), new, old)
-        return lax.dynamic_update_slice_in_dim(buffer, new, start, axis, allow_negative_indices=False)
+        return lax.dynamic_update_slice_in_dim(
+            buffer, new, start, axis, allow_negative_indices=False
+        )
 
     shared = custom_vmap(replaced)
 

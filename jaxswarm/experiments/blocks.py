@@ -104,7 +104,9 @@ class Group:
     def snapshot(self) -> tracing.Snapshot | None:
         """The program as traced now, if it holds a user's part, schedule or recorded series."""
         foreign = tracing.is_foreign(self._template)
-        return form.for_this_machine(tracing.snapshot)(run_block, self.block(0)) if foreign else None
+        return (
+            form.for_this_machine(tracing.snapshot)(run_block, self.block(0)) if foreign else None
+        )
 
     def lower(self) -> Any:
         """The program, ready to compile. Call the compiled one with `arguments`."""

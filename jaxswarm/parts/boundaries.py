@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes
+from ..accelerator import fusion
 from ..algorithm import Part, Requirements
 from ..context import Context
 
@@ -95,7 +96,9 @@ class Skip(Boundary):
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         reach = _reach(ctx)
         near = lanes.clip(position, ctx.box.low - reach, ctx.box.high + reach)
-        return near, jnp.where(near == position, velocity, 0), ctx.box.contains(near)
+        # From stored flags, a GPU can sum up in any kernel, and needs none for that alone.
+        inside = fusion.stored((near >= ctx.box.low) & (near <= ctx.box.high)).all(0)
+        return near, jnp.where(near == position, velocity, 0), inside
 
 
 def _reach(ctx: Context) -> Array:

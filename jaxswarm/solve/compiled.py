@@ -113,7 +113,10 @@ class Search:
         return self._result()
 
     def _result(self) -> Result:
-        state, stop = self._state, self._monitor.stop
+        state, stop, mesh = self._state, self._monitor.stop, self._plan.mesh
+        if mesh is not None and self._plan.trials is None:
+            # Each device has all of it, and a process may ask for it without the others.
+            state = jax.tree.map(lambda array: array.addressable_data(0), state)
         if stop is not None:
             status = np.asarray(state.status)
             state = state.replace(status=np.where(status == Status.RUNNING, np.int32(stop), status))
@@ -122,7 +125,7 @@ class Search:
     def _lengths(self, share: float = 1.0) -> Iterator[np.int32]:
         """The length of each next segment, until a stop or this share of the time limit."""
         monitor, length, quickest = self._monitor, 1, math.inf
-        while monitor.stop is None and monitor.seconds_left(share) > 0:
+        while length := self._agreed(length * (monitor.seconds_left(share) > 0)):
             began = monotonic()
             yield np.int32(length)
             took = max(monotonic() - began, 1e-6)
@@ -130,6 +133,15 @@ class Search:
             quickest = min(quickest, took)
             wanted = min(max(_SEGMENT_SECONDS, 4 * quickest), monitor.seconds_left(share))
             length = min(max(int(length * min(wanted / took, 8)), 1), checks.LARGEST_COUNT)
+
+    def _agreed(self, length: int) -> int:
+        """The length, or 0 to stop. Processes that share a mesh must all do the same."""
+        mesh, monitor = self._plan.mesh, self._monitor
+        if mesh is not None and mesh.is_multi_process:
+            monitor.check_clock()
+            length, stop = batching.least_of_processes([length, -(monitor.stop or 0)], mesh)
+            monitor.stop = Status(-stop) if stop else None
+        return length if monitor.stop is None else 0
 
     def _explore(self, ceiling: np.int32, lengths: Iterator[np.int32]) -> None:
         """Move the swarm, up to a ceiling on its evaluations."""

@@ -69,7 +69,9 @@ class CoordinateSearch(Phase):
         helped = ranking.better(score, base.score) & (points != base.position[:, None])
         chosen = ranking.argbest(score, helped)
         best = jnp.take_along_axis(points, chosen[:, None], 1, mode="clip")[:, 0]
-        joined = jnp.where(helped.any(1), best, base.position)
+        # Where no change helped, the first lane is chosen, and it did not help either.
+        found = ranking.better(lanes.take(score, chosen), base.score) & (best != base.position)
+        joined = jnp.where(found, best, base.position)
         probes = probes.replace(
             count=probes.count + points.shape[1] - probes.untried,
             joined=joined,

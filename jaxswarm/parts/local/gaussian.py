@@ -15,7 +15,7 @@ import numpy as np
 from jax import Array
 
 from ... import cpu, lanes
-from ...accelerator import form
+from ...accelerator import form, fusion
 from ...pytree import Node
 
 _LONGEST_STEP = 1.2  # The most that the log of a variance changes in a generation.
@@ -108,7 +108,7 @@ class Gaussian(Node):
     def absorb(self, z: Array, ranks: Array) -> Self:
         """Add a batch of (D, K) draws with their ranks to the generation."""
         dim, size = z.shape
-        weights = lanes.take(jnp.asarray(rank_weights(size), float), ranks)
+        weights = lanes.take(jnp.asarray(rank_weights(size), float), fusion.stored(ranks))
         good = jnp.where(weights > 0, weights, 0)
         # A bad draw counts at the usual length, so that a long one cannot flatten the shape.
         weighted = z * (good + (weights - good) * dim / ((z * z).sum(0) + 1e-12))
@@ -163,11 +163,12 @@ class Gaussian(Node):
         cut = jnp.minimum(_LONGEST_STEP * jax.lax.rsqrt(jnp.sqrt((square * square).sum())), 1)
         even, odd = identity + cut**2 / 8 * square, cut / 2 * change
         root, inverse = _matmul(self.root, even + odd), _matmul(even - odd, self.inverse)
+        root, inverse, turned = fusion.stored((root, inverse, _matmul(self.root, change)))
         inverse = 2 * inverse - _matmul(_matmul(inverse, root), inverse)  # A Newton step.
 
         # Each scale follows its gradient over its Fisher information, which is large, and so
         # holds it still, where the coordinates are strongly correlated.
-        gradient = (_matmul(self.root, change) * self.inverse.T).sum(1)
+        gradient = (turned * self.inverse.T).sum(1)
         information = (1 + (self.inverse * self.inverse).sum(0)) / 2
         lengths = jnp.sqrt((root * root).sum(1))
         return self.replace(

@@ -9,6 +9,7 @@ from jax import Array
 from ... import lanes, ranking
 from ...pytree import Node
 from ...ranking import Score
+from ...swarm import best_score
 from .spread import centre_and_spread
 
 _FADE = 0.2  # A generation's weight in a fading mean.
@@ -46,7 +47,7 @@ class Progress(Node):
 
     def seeing(self, score: Score, share: Array) -> Self:
         """The record after a batch that is a `share` of a generation."""
-        champion = lanes.take(score, ranking.argbest(score))
+        champion = best_score(score)
         improved = ranking.better(champion, self.best)
         rows = jnp.stack([row for row in (score.value, score.violation) if row is not None])
         known = jnp.isfinite(rows).all(0)

@@ -105,7 +105,11 @@ class Restarts(Node):
         at_best = origin < jnp.where(box.stepped.any(), _AT_STEPPED_BEST, _AT_BEST)
         point = jnp.where(refining | (~wide & at_best), ctx.kept.position, point)
         quick = _LONGEST_QUICK * (_SHORTEST_QUICK / _LONGEST_QUICK) ** length
-        return after, point, jnp.where(refining, _REFINING_REACH, jnp.where(wide, _WIDE_REACH, quick))
+        return (
+            after,
+            point,
+            jnp.where(refining, _REFINING_REACH, jnp.where(wide, _WIDE_REACH, quick)),
+        )
 
 
 def _batches_left(size: int, ctx: Context) -> Array:

@@ -3,7 +3,6 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ... import lanes
 from ...accelerator import reductions
 
 
@@ -15,7 +14,7 @@ def centre_and_spread(values: Array, among: Array) -> tuple[Array, Array]:
     share = among / jnp.maximum(among.sum(), 1)
     values = jnp.where(among, values, 0)
     # Measuring from one of the values makes the spread of equal values exactly 0.
-    origin = lanes.take(values, reductions.first(among, 0))
+    origin = reductions.at_first(among, values)
     offsets = values - origin[..., None]
     centre = (share * offsets).sum(-1)
     return origin + centre, (share * abs(offsets - centre[..., None])).sum(-1)
