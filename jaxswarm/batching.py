@@ -42,7 +42,7 @@ def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | N
 
     def on_accelerator(inputs: Any) -> T:
         once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
-        each = cost.workspace(once.jaxpr, [True] * len(once.jaxpr.invars))
+        each = cost.workspace(once.jaxpr)
         return _in_chunks(once, inputs, _MEMORY_SHARE * memory.limit() / max(each, 1))
 
     return form.by_platform(inputs, on_cpu, form.accelerated(on_accelerator, _count(inputs)))

@@ -86,7 +86,7 @@ def plain_vmap(job: Job) -> Program:
     return _over_trials(trial, job)
 
 
-def evosax(job: Job) -> Program:
+def evosax(job: Job, unroll: int = 1) -> Program:
     """evosax's PSO. It has no box or Vmax, and draws two numbers for each particle."""
     from evosax.algorithms import PSO
 
@@ -103,7 +103,8 @@ def evosax(job: Job) -> Program:
         first, second, rest = jax.random.split(key, 3)
         x = jax.random.uniform(first, (job.particles, job.dim), minval=-job.edge, maxval=job.edge)
         state = solver.init(second, x, objective(x), params)
-        return jax.lax.scan(step, state, jax.random.split(rest, job.iterations))[0].best_fitness
+        keys = jax.random.split(rest, job.iterations)
+        return jax.lax.scan(step, state, keys, unroll=unroll)[0].best_fitness
 
     return _over_trials(trial, job)
 

@@ -13,6 +13,7 @@ PERIOD = 4
 """The iterations of a block after which its kernels repeat."""
 
 _LONGEST = 20  # Iterations in a block.
+_FEWEST_BLOCKS = 5  # A short run does not repay the compiling of a long block.
 _MOST_ROUNDS = 20  # Of a phase, in a block of its own.
 _LAUNCHES = 105  # A block adds about ten of its own, so it gains little beyond this many.
 _EQUATIONS = 6400  # The most to unroll, which bounds the time to compile.
@@ -29,8 +30,11 @@ def block(each: Cost, coordinates: int, length: int) -> int:
         # Launches no longer matter. A short block still saves passes over the swarm.
         cheap = each.operations <= _SWARM_OPERATIONS * coordinates
         most = min(most, PERIOD if cheap else 1)
-    most = int(min(most, length))
-    return max(most - most % PERIOD if most > PERIOD else most, 1)
+    return _whole_periods(min(most, length, max(length / _FEWEST_BLOCKS, PERIOD)))
+
+
+def _whole_periods(most: float) -> int:
+    return int(most // PERIOD * PERIOD if most > PERIOD else max(most, 1))
 
 
 def blocks_for_a_question(each: Cost, coordinates: int, length: int) -> tuple[int, int]:
@@ -41,8 +45,8 @@ def blocks_for_a_question(each: Cost, coordinates: int, length: int) -> tuple[in
     wanted = min(_QUESTIONS * QUESTION / max(each.time(form.width()), 1), _LONGEST, length)
     if each.effects or wanted < 2:
         return 1, 1
-    size = block(each, coordinates, math.ceil(wanted))
-    return size, math.ceil(min(wanted, length) / size)
+    size = _whole_periods(min(block(each, coordinates, length), wanted))
+    return size, math.ceil(wanted / size)
 
 
 def masks(each: Cost, times: float = 1) -> bool:

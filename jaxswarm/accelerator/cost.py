@@ -1,5 +1,7 @@
 """Rough estimates of what a jaxpr costs an accelerator, in time and in memory."""
 
+import collections
+import functools
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
@@ -80,44 +82,55 @@ def _operations(equation: Any) -> float:
     return sizes[-1] if name in ("gather", "dynamic_slice", "slice") else max(sizes, default=0)
 
 
-def workspace(jaxpr: Any, own: Iterable[bool]) -> int:
+def workspace(jaxpr: Any) -> int:
     """The most bytes that one trial's arrays take at once, if none of them is fused away.
 
-    `own` says which inputs differ between trials. What follows from the others alone is shared.
+    What follows from the jaxpr's constants alone is shared by all trials, and left out.
     """
-    private = {v for v, flag in zip(jaxpr.invars, own, strict=True) if flag}
-    last = {id(v): place for place, equation in enumerate(jaxpr.eqns) for v in equation.invars}
-    last |= {id(v): len(jaxpr.eqns) for v in jaxpr.outvars}
-    alive: list[Any] = []
-    peak = 0
-    for place, equation in enumerate(jaxpr.eqns):
-        flags = [isinstance(v, core.Var) and v in private for v in equation.invars]
-        if not any(flags):
-            continue
-        inside = [workspace(j, _inputs(equation, j, flags)) for j in _inner(equation)]
-        private.update(equation.outvars)
-        before, made = _bytes(alive), _bytes(equation.outvars)
-        peak = max(peak, before + max([made, *inside]))
-        alive = [v for v in (*alive, *equation.outvars) if last.get(id(v), 0) > place]
-    return peak
+
+    @functools.cache
+    def peak(jaxpr: Any, own: tuple[bool, ...]) -> int:
+        private = {id(v) for v, flag in zip(jaxpr.invars, own, strict=True) if flag}
+        last = {id(v): i for i, equation in enumerate(jaxpr.eqns) for v in equation.invars}
+        last |= {id(v): len(jaxpr.eqns) for v in jaxpr.outvars}
+        freed: collections.Counter[int] = collections.Counter()
+        alive = most = 0
+        for i, equation in enumerate(jaxpr.eqns):
+            flags = [id(v) in private for v in equation.invars]
+            if any(flags):
+                private.update(map(id, equation.outvars))
+                made = sum(map(_bytes, equation.outvars))
+                inside = (peak(j, tuple(_inputs(equation, j, flags))) for j in _inner(equation))
+                most = max(most, alive + max([made, *inside]))
+                alive += made
+                for v in equation.outvars:
+                    freed[last.get(id(v), i)] += _bytes(v)
+            alive -= freed[i]
+        return most
+
+    return peak(jaxpr, (True,) * len(jaxpr.invars))
 
 
 def _inputs(equation: Any, inner: Any, flags: list[bool]) -> list[bool]:
-    """Which inputs of an inner jaxpr may differ between trials. Any carry may come to."""
-    count, name = len(inner.invars), equation.primitive.name
-    if name == "while" and inner is getattr(equation.params["body_jaxpr"], "jaxpr", inner):
-        first, constants = equation.params["cond_nconsts"], equation.params["body_nconsts"]
-        return [*flags[first : first + constants], *[True] * (count - constants)][:count]
-    return flags if name == "jit" else [True] * count
+    """Which inputs of an inner jaxpr may differ between trials. If that is unclear, any may."""
+    count, name, parameters = len(inner.invars), equation.primitive.name, equation.params
+    known = []
+    if name in ("jit", "cond", "scan"):
+        known = flags[max(len(flags) - count, 0) :]
+    elif name == "while":
+        tested, used = parameters["cond_nconsts"], parameters["body_nconsts"]
+        is_body = inner is next(_inner(equation, ["body_jaxpr"]))
+        known = flags[tested : tested + used] if is_body else flags[:tested]
+    return [*known, *[True] * (count - len(known))]
 
 
-def _bytes(variables: Iterable[Any]) -> int:
-    arrays = (v.aval for v in variables if hasattr(v.aval, "dtype"))
-    return sum(array.size * array.dtype.itemsize for array in arrays)
+def _bytes(variable: Any) -> int:
+    array = variable.aval
+    return array.size * array.dtype.itemsize if hasattr(array, "dtype") else 0
 
 
-def _inner(equation: Any) -> Iterator[Any]:
-    for parameter in equation.params.values():
+def _inner(equation: Any, names: Iterable[str] | None = None) -> Iterator[Any]:
+    for parameter in (equation.params[name] for name in names or equation.params):
         for inner in parameter if isinstance(parameter, tuple) else (parameter,):
             if isinstance(inner, core.ClosedJaxpr | core.Jaxpr):
                 yield getattr(inner, "jaxpr", inner)

@@ -23,10 +23,10 @@ def width() -> int:
 
 
 def forced() -> str | None:
-    """The form that the environment asks for on every platform, if any."""
+    """The name of the accelerator form if the environment asks for it on every platform."""
     name = os.environ.get(VARIABLE) or None
-    if name not in (None, "cpu", "accelerator"):
-        raise ValueError(f"{VARIABLE}={name} is not a form; set cpu or accelerator, or unset it")
+    if name not in (None, "accelerator"):
+        raise ValueError(f"{VARIABLE}={name} is not known; set it to accelerator, or unset it")
     return name
 
 

@@ -150,7 +150,7 @@ def _mesh(config: Plan) -> Mesh | None:
 
 def _lanes(plan: Plan, trials: int, trial_bytes: int, mesh: Mesh | None) -> int:
     devices = 1 if mesh is None else mesh.size
-    if platform() == "cpu" and form.forced() != "accelerator":
+    if platform() == "cpu" and not form.forced():
         size, length = plan.particles * plan.problem.dim, plan.length + 1
         widest = min(
             _USUAL_WORK / (size * min(length, _USUAL_LENGTH)),
