@@ -124,8 +124,8 @@ class Phase(Part):
     def rounds(self, swarm: Swarm, ctx: Context) -> Any:
         """How many rounds to make in this iteration; a flag means one or none.
 
-        It is asked again after each round, so a phase can stop early. Rounds are never unrolled,
-        and cost nothing when no trial wants one.
+        It is asked again after each round, so a phase can stop early. Rounds that no trial wants
+        are skipped; on an accelerator, a few cheap ones are worked out and masked instead.
         """
         return 1
 

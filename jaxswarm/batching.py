@@ -55,7 +55,7 @@ def one_trial(trial: Callable[[Any], T], given: Any) -> T:
         once = Traced(trial, given)
         return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
 
-    return form.by_platform(given, on_cpu, form.accelerated(trial))
+    return form.by_platform(given, on_cpu, form.accelerated(lambda g: Traced(trial, g)(g)))
 
 
 def map_lanes(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:

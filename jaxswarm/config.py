@@ -24,7 +24,7 @@ class Config(Plan):
         history: None, "best" for the best so far, or "swarm" for the particles too.
         record: `{name: fn(state)}`, more series for the history.
         every: Record every so many iterations.
-        mesh: Devices to share the trials among.
+        mesh: Devices to share the trials among; with no `trials`, each round's evaluations.
         generator: "counter" for the fused generator, or "jax" for `jax.random`.
     """
 

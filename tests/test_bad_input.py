@@ -42,7 +42,7 @@ def solve(objective, space=BOX, **options):
         (lambda: config(x0=[1, 2, 3]), r"x0 has shape \(3,\)"),
         (lambda: config(x0=[0, 101]), r"x0 is not in the space: value\[1\] = 101"),
         (lambda: config(x0=np.zeros((7, 2))), "7 points but particles = 6"),
-        (lambda: config(mesh=jax.make_mesh((1,), ("a",))), "pass trials=n"),
+        (lambda: config(mesh=jax.devices()), "is not a jax.sharding.Mesh"),
         (lambda: config(js.Problem(jnp.sum, js.Real(1e8, 1e8 + 1))), "jax_enable_x64"),
         (lambda: config(js.Problem(jnp.sum, js.Integer(0, 2**25))), "jax_enable_x64"),
         (lambda: variants.pso(vmx=1), "did you mean 'vmax'"),

@@ -36,7 +36,7 @@ def _ranges(jaxpr: Any, inputs: list[_Range]) -> list[_Range]:
             return float(atom.val), float(atom.val)
         if atom.aval.dtype == bool:
             return 0, 1
-        return _ANY if isinstance(atom, core.Literal) else known.get(atom, _ANY)
+        return _within(_ANY if isinstance(atom, core.Literal) else known.get(atom, _ANY), atom.aval)
 
     for equation in jaxpr.eqns:
         name, operands = equation.primitive.name, [read(atom) for atom in equation.invars]
@@ -44,8 +44,7 @@ def _ranges(jaxpr: Any, inputs: list[_Range]) -> list[_Range]:
             outputs = _ranges(equation.params["jaxpr"].jaxpr, operands)
             known.update(zip(equation.outvars, outputs, strict=True))
         elif len(equation.outvars) == 1:
-            output = equation.outvars[0]
-            known[output] = _within(_range(name, operands), output.aval)
+            known[equation.outvars[0]] = _range(name, operands)
     return [read(atom) for atom in jaxpr.outvars]
 
 
@@ -69,7 +68,7 @@ def _within(found: _Range, kind: Any) -> _Range:
     if not jnp.issubdtype(getattr(kind, "dtype", float), jnp.signedinteger):
         return _ANY
     limits = jnp.iinfo(kind.dtype)
-    low, high = (limits.min, limits.max) if found == _ANY else found
+    low, high = found
     if not limits.min <= low <= high <= limits.max:
         return limits.min, limits.max
     return math.floor(low), math.ceil(high)

@@ -150,9 +150,11 @@ def _asking(stages: Stages, steps: _Steps, state: State, limit: Any, shared: boo
     def block(_: Any, carry: tuple[Array, State]) -> tuple[Array, State]:
         done, before = carry
         state, made = steps.block(lambda i, s: step(done, jnp.int32(i), s), before, size)
-        span = (done, plan.length) if shared else (before.iterations, state.iterations)
-        skipped = 0 if shared else before.iterations % size
-        series = rows.written(plan, before.history, made, *span, skipped)
+        if shared:
+            series = rows.written(plan, before.history, made, done, plan.length)
+        else:
+            first, last = before.iterations, state.iterations
+            series = rows.written(plan, before.history, made, first, last, first % size)
         return done + size, state.replace(history=series)
 
     def trip(carry: tuple[Array, State]) -> tuple[Array, State]:

@@ -1,7 +1,5 @@
 """Reductions in the forms that take the fewest kernels."""
 
-import functools
-
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -38,7 +36,7 @@ def at_least(keys: Array, values: Array) -> Array:
 
     def lower(a: tuple[Array, ...], b: tuple[Array, ...]) -> tuple[Array, ...]:
         wins = (a[0] < b[0]) | ((a[0] == b[0]) & (a[1] < b[1]))
-        return tuple(map(functools.partial(jnp.where, wins), a, b))
+        return tuple(jnp.where(wins, *pair) for pair in zip(a, b, strict=True))
 
     index = jnp.arange(len(keys), dtype=jnp.int32)
     nothing = np.array(np.inf, keys.dtype), np.int32(len(keys)), np.zeros((), values.dtype)

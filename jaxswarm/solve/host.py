@@ -61,7 +61,7 @@ class Search:
 
     def __init__(self, plan: Plan, monitor: Monitor, executor: Any) -> None:
         if plan.mesh is not None:
-            raise ValueError("mesh shares out compiled trials; with host=True, pass an executor")
+            raise ValueError("mesh shares out compiled work; with host=True, pass an executor")
         if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
             raise _not_an_executor(executor)
         task = plan.problem
