@@ -58,8 +58,19 @@ def trial_keys(key: Array, trials: int) -> Array:
 def refreshed(config: Plan) -> Plan:
     """The config with the user's objective and constraints traced as they are now."""
     refuse_labels(config.problem.space)
-    task = tracing.snapshot_problem(config.problem, config.algorithm.keeper.several)
-    return with_fields(config, problem=task)
+    task = config.problem
+    if config.mesh is not None:
+        task = with_fields(task, args=jax.tree.map(_unplaced, task.args))
+    return with_fields(
+        config, problem=tracing.snapshot_problem(task, config.algorithm.keeper.several)
+    )
+
+
+def _unplaced(data: Any) -> Any:
+    """The data on no mesh. A function traced for data on one could not be shared over another."""
+    placed = isinstance(data, Array) and not checks.is_traced(data) and data.is_fully_addressable
+    on_mesh = placed and isinstance(data.sharding, jax.sharding.NamedSharding)
+    return jnp.asarray(jax.device_get(data)) if on_mesh else data
 
 
 def _run(key: Array, config: Plan) -> Result:

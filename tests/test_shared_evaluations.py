@@ -79,3 +79,13 @@ def test_steps_and_a_saved_state(mesh, tmp_path):
     state = js.step(js.load(tmp_path / "state", like=config), config)
     expected = js.run(0, config.replace(mesh=None)).state
     np.testing.assert_allclose(state.position, expected.position, 1e-5)
+
+
+def test_a_result_serves_the_next_search_on_the_mesh(mesh):
+    options = {"algorithm": "pso", "particles": 4, "iterations": 2}
+    first = js.minimize(jnp.sum, SPACE, mesh=mesh, **options)
+
+    def second(centre, **more):
+        return js.minimize(lambda x, c: abs(x - c).sum(), SPACE, args=(centre,), **options, **more)
+
+    np.testing.assert_allclose(second(first.x, mesh=mesh).x, second(np.asarray(first.x)).x, 1e-5)

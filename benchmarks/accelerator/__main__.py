@@ -39,6 +39,8 @@ def _options() -> argparse.Namespace:
         parser.error("--write needs every program; leave out --programs and --check")
     if "times" in options.parts and jax.default_backend() == "cpu":
         parser.error("times need a GPU, and JAX sees none; `benchmarks.speed` times a CPU")
+    if "cpu" not in (jax.config.values["jax_platforms"] or "cpu"):
+        parser.error("results are checked against a CPU's; add cpu to JAX_PLATFORMS, or unset it")
     if options.check:
         options.parts, options.programs = ["counts"], list(counts.GUARDED)
     return options
@@ -60,6 +62,13 @@ class Benchmark:
         self.figures |= figures
         self.options.json.write_text(json.dumps(self.figures, indent=2) + "\n")
 
+    def _publish(self, block: str, text: str, whole: bool) -> bool:
+        """Print a table, and say whether it went into the docs."""
+        publish(PAGE, block, text, self.options.write and whole)
+        if self.options.write and not whole:
+            print("Some rows were skipped, so the docs keep their table.")
+        return self.options.write and whole
+
     def times(self) -> None:
         if not self.has_gpu:
             print("No GPU, so nothing is timed.")
@@ -69,7 +78,8 @@ class Benchmark:
             results.append(times.measure(job, speed, self._deadline("times")))
             self._save(bandwidth=speed, times=results)
         text = f"On {hardware()}, at {speed / 1e9:,.0f} GB/s:\n\n{times.as_table(results)}"
-        publish(PAGE, "gpu-times", text, self.options.write)
+        timed = all("seconds" in row for r in results for row in r["contenders"].values())
+        self._publish("gpu-times", text, timed)
 
     def agreement(self) -> None:
         rows = {}
@@ -82,7 +92,7 @@ class Benchmark:
         self.faults += [f"{name}: the forms disagree" for name in rows if not rows[name]["agrees"]]
         where = "On" if self.has_gpu else "With the accelerator form forced, on"
         text = f"{where} {hardware()}:\n\n{agreement.as_table(rows)}"
-        publish(PAGE, "agreement", text, self.options.write)
+        self._publish("agreement", text, len(rows) == len(agreement.VARIANTS))
 
     def counts(self) -> None:
         if reason := counts.missing():
@@ -93,12 +103,8 @@ class Benchmark:
         rows = counts.measure_all(self.options.programs or counts.names(), usable_cores(), deadline)
         self._save(counts=rows)
         self.faults += [f"{name}: {row['failed']}" for name, row in rows.items() if "failed" in row]
-        write = self.options.write and all("launches" in row for row in rows.values())
-        if self.options.write and not write:
-            print("Some programs were not counted, so the docs keep their counts.")
         text = f"Compiled for an H100 by jax {jax.__version__}:\n\n{counts.as_table(rows)}"
-        publish(PAGE, "counts", text, write)
-        if write:
+        if self._publish("counts", text, all("launches" in row for row in rows.values())):
             counts.record_limits(rows)
         if self.options.check:
             self.faults += counts.rises(rows, json.loads(counts.LIMITS.read_text()))

@@ -33,7 +33,7 @@ _REPEATS = 3
 
 def bandwidth(numbers: int) -> float:
     """The bytes that the device reads and writes in a second, over an array of so many numbers."""
-    trips, start = 20, jnp.zeros(numbers, jnp.float32)
+    trips, start = 200, jnp.zeros(numbers, jnp.float32)
 
     def passes(x: jax.Array) -> jax.Array:
         return jax.lax.fori_loop(0, trips, lambda _, x: x * 0.5 + 1, x)
@@ -58,7 +58,8 @@ def measure(job: Job, bytes_a_second: float, deadline: float) -> dict[str, Any]:
                 if "RESOURCE_EXHAUSTED" not in str(error):
                     raise
                 rows[name] = {"skipped": "out of memory"}
-    for name, seconds in timing.interleaved(tasks, _REPEATS).items():
+    repeats = _REPEATS if time.monotonic() < deadline else 1
+    for name, seconds in timing.interleaved(tasks, repeats).items():
         rows[name]["seconds"] = seconds
     moved = _PASSES * 4 * job.trials * job.particles * job.dim * job.iterations
     return {"job": dataclasses.asdict(job), "floor": moved / bytes_a_second, "contenders": rows}

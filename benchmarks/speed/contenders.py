@@ -95,7 +95,7 @@ def evosax(job: Job, unroll: int = 1) -> Program:
     params = solver.default_params.replace(inertia_coeff=W, cognitive_coeff=C, social_coeff=C)
 
     def step(state: Any, key: jax.Array) -> tuple[Any, None]:
-        ask, tell = jax.random.split(key)
+        ask, tell = key
         x, state = solver.ask(ask, state, params)
         return solver.tell(tell, x, objective(x), state, params)[0], None
 
@@ -103,7 +103,7 @@ def evosax(job: Job, unroll: int = 1) -> Program:
         first, second, rest = jax.random.split(key, 3)
         x = jax.random.uniform(first, (job.particles, job.dim), minval=-job.edge, maxval=job.edge)
         state = solver.init(second, x, objective(x), params)
-        keys = jax.random.split(rest, job.iterations)
+        keys = jax.random.split(rest, (job.iterations, 2))
         return jax.lax.scan(step, state, keys, unroll=unroll)[0].best_fitness
 
     return _over_trials(trial, job)

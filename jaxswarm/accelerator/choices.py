@@ -4,8 +4,6 @@ The rules are our own design, and their numbers were set from a compiler's count
 from times. They choose among programs that agree to rounding.
 """
 
-import math
-
 from . import form
 from .cost import QUESTION, Cost
 
@@ -46,7 +44,7 @@ def blocks_for_a_question(each: Cost, coordinates: int, length: int) -> tuple[in
     if each.effects or wanted < 2:
         return 1, 1
     size = _whole_periods(min(block(each, coordinates, length), wanted))
-    return size, math.ceil(wanted / size)
+    return size, int(wanted // size)
 
 
 def masks(each: Cost, times: float = 1) -> bool:
@@ -56,6 +54,11 @@ def masks(each: Cost, times: float = 1) -> bool:
     """
     trials = form.width()
     return not each.effects and times * each.time(trials) <= min(2 + trials, 10) * QUESTION
+
+
+def unroll() -> int:
+    """The `unroll` for a part's own loop of known length and cheap trips."""
+    return 5 if form.width() else 1
 
 
 def rounds_in_a_block(each: Cost, rounds: int) -> int:

@@ -46,6 +46,9 @@ class _Steps:
             lambda s: None if state.history is None else stages.row(s), bare, repeated=True
         )
         self.cost = cost.total([self.once.cost, self._row.cost])
+        self._plan = stages.plan
+        best = jax.eval_shape(lambda kept: stages.algorithm.keeper.summary(kept), state.kept)
+        self._violates = best.violation is not None
         self.coordinates = state.swarm.position.size
 
     def block(
@@ -62,6 +65,13 @@ class _Steps:
             state = step(ahead, state)
             made.append(self._row(state))
         return state, made
+
+    def recorded(self, series: History | None, made: list[History], *span: Any) -> History | None:
+        """`rows.written`, except that a series of zeros for the violation takes no kernel."""
+        if series is None:
+            return None
+        changed = rows.written(self._plan, series, made, *span)
+        return changed if self._violates else changed.replace(violation=series.violation)
 
 
 class _Counted:
@@ -93,7 +103,7 @@ class _Counted:
             done, before = carry
             once = self._steps.once
             state, made = self._steps.block(lambda _, s: once(s), self._at(before, done), size)
-            series = rows.written(self._plan, before.history, made, done)
+            series = self._steps.recorded(before.history, made, done)
             # What follows from the counter is not carried, which saves its kernels.
             state = state.replace(iterations=before.iterations, status=before.status)
             if self._spending is not None:
@@ -151,10 +161,10 @@ def _asking(stages: Stages, steps: _Steps, state: State, limit: Any, shared: boo
         done, before = carry
         state, made = steps.block(lambda i, s: step(done, jnp.int32(i), s), before, size)
         if shared:
-            series = rows.written(plan, before.history, made, done, plan.length)
+            series = steps.recorded(before.history, made, done, plan.length)
         else:
             first, last = before.iterations, state.iterations
-            series = rows.written(plan, before.history, made, first, last, first % size)
+            series = steps.recorded(before.history, made, first, last, first % size)
         return done + size, state.replace(history=series)
 
     def trip(carry: tuple[Array, State]) -> tuple[Array, State]:

@@ -1,5 +1,8 @@
 """Reductions in the forms that take the fewest kernels."""
 
+from typing import Any
+
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
@@ -19,21 +22,15 @@ def first(flags: Array, axis: int) -> Array:
     return jnp.where(flags, index, size).min(axis) % size
 
 
-def at_first(flags: Array, values: Array) -> Array:
-    """`values[..., argmax(flags)]` for (N,) flags and floats, with no kernel for the lookup."""
-    if not form.width():
-        return lax.dynamic_index_in_dim(
-            values, first(flags, 0), -1, False, allow_negative_indices=False
-        )
-    # Not a sum, which XLA would turn back into a lookup.
-    return jnp.where(jnp.arange(len(flags)) == first(flags, 0), values, -jnp.inf).max(-1)
-
-
 def at_least(keys: Array, values: Array) -> Array:
     """`values[argmin(keys)]` for (N,) keys that are not NaN, in one kernel."""
     if not form.width():
         return values[jnp.argmin(keys)]
+    return _at_least(keys, values)
 
+
+@jax.custom_jvp  # JAX cannot differentiate a reduction that carries an index.
+def _at_least(keys: Array, values: Array) -> Array:
     def lower(a: tuple[Array, ...], b: tuple[Array, ...]) -> tuple[Array, ...]:
         wins = (a[0] < b[0]) | ((a[0] == b[0]) & (a[1] < b[1]))
         return tuple(jnp.where(wins, *pair) for pair in zip(a, b, strict=True))
@@ -41,6 +38,12 @@ def at_least(keys: Array, values: Array) -> Array:
     index = jnp.arange(len(keys), dtype=jnp.int32)
     nothing = np.array(np.inf, keys.dtype), np.int32(len(keys)), np.zeros((), values.dtype)
     return lax.reduce((keys, index, values), nothing, lower, (0,))[2]
+
+
+@_at_least.defjvp
+def _at_least_jvp(primals: Any, tangents: Any) -> tuple[Array, Array]:
+    index = jnp.argmin(primals[0])
+    return primals[1][index], tangents[1][index]
 
 
 def length(x: Array) -> Array:

@@ -22,44 +22,54 @@ _MOST_MASKED = 64  # Rounds. Beyond this a bound says too little about how many 
 def make(stages: Stages, evaluate: Callable[..., Score], state: State, phase: int) -> State:
     """The state after the rounds of a phase that it has entered."""
     rounds, zero = stages.rounds(state, phase), jnp.int32(0)
+    fixed = type(rounds) is int
+    most = rounds if fixed else _most(stages, state, phase)
 
     def one_round(round: Array, state: State) -> tuple[State, State]:
         """The state before the round, now stored, and after it."""
         proposal = stages.propose(state, phase, round)
         score = evaluate(state, proposal, phase, round)
-        # The kernel that makes the points then also finishes the work of the round before.
-        if not (type(rounds) is int and rounds == 1):
-            state = fusion.stored(state, lambda array: array.shape == proposal.points.shape[1:])
-        state, proposal = fusion.stored((state, proposal), lambda array: array.ndim > 1)
+        size = proposal.points.shape[1:]
+        if most > 2:  # With the scores stored too, the kernels of each round are the same.
+            state = fusion.stored(state, lambda array: array.shape == size)
+        # The kernel that makes the points then also finishes the like arrays of the round before.
+        state, proposal = fusion.stored((state, proposal), lambda array: array.shape[1:] == size)
         return state, stages.accept(state, phase, round, proposal, score)
 
-    def repeated(round: Array, state: State, wanted: Array) -> State:
+    def masked_round(round: Array, state: State, wanted: Array) -> State:
         before, after = one_round(round, state)
         after = lanes.select(wanted, after, before)
         return jax.tree.map(lambda a, b, same: same if a is b else a, after, before, state)
 
-    if type(rounds) is int and rounds <= 1:
+    if fixed and rounds <= 1:
         return one_round(zero, state)[1] if rounds == 1 else state
     yes = loops.varying_like(jnp.bool(True), state)
-    once = Priced(repeated, zero, state, yes, repeated=True)
-    if type(rounds) is int:
+    once = Priced(masked_round, zero, state, yes, repeated=True)
+    if fixed:
         return _repeat(rounds, lambda i, s: once(i, s, yes), state, once.cost)
 
     def wants(round: Array, state: State) -> Array:
         return stages.wants(state, phase, round)
 
-    # A count that follows from the state alone cannot rise again once the state is held.
-    count = jax.make_jaxpr(lambda i, s: stages.rounds(s, phase, i))(zero, state).jaxpr
-    most = math.inf if bounds.depends(count, count.invars[0]) else bounds.largest(count)
     if most > _MOST_MASKED or not choices.masks(once.cost):
         return loops.repeat_while(wants, lambda i, s: once(i, s, yes), state)
 
     def all_rounds(state: State) -> State:
-        return _repeat(max(int(most), 0), lambda i, s: once(i, s, wants(i, s)), state, once.cost)
+        count = math.ceil(max(most, 0))
+        return _repeat(count, lambda i, s: once(i, s, wants(i, s)), state, once.cost)
 
     if choices.masks(once.cost, most):
         return all_rounds(state)
     return lax.cond(loops.any_trial(wants(zero, state)), all_rounds, lambda same: same, state)
+
+
+def _most(stages: Stages, state: State, phase: int) -> float:
+    """A bound on a phase's rounds, if their count follows from the state alone.
+
+    Such a count cannot rise again once the state is held, so each round can be masked on its own.
+    """
+    count = jax.make_jaxpr(lambda i, s: stages.rounds(s, phase, i))(jnp.int32(0), state).jaxpr
+    return math.inf if bounds.depends(count, count.invars[0]) else bounds.largest(count)
 
 
 def _repeat(count: int, body: Callable[[Array, Any], Any], carry: Any, each: Cost) -> Any:

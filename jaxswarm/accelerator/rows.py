@@ -15,12 +15,12 @@ from ..plan import Plan
 
 def written(
     plan: Plan,
-    series: History | None,
+    series: History,
     made: list[History],
     first: Array,
     last: Any = None,
     skipped: Any = 0,
-) -> History | None:
+) -> History:
     """The history after a block.
 
     Args:
@@ -31,8 +31,6 @@ def written(
         last: The last iteration to record, if the block may have stopped before its end.
         skipped: The steps that were masked before its first iteration.
     """
-    if series is None:
-        return None
     size = min(history.slot(len(made) - 1, plan.every) + 1, plan.rows)
     start, reached, source = history.slot(first + 1, plan.every), np.ones(size, bool), None
     if last is not None or plan.every > 1:
@@ -48,9 +46,7 @@ def written(
         new = new if source is None else jnp.take(new, source, 0, mode="clip")
         return _window(0)(buffer, new, start, jnp.asarray(reached))
 
-    changed = jax.tree.map(write, series, *made)
-    unconstrained = plan.problem.inequalities is None and plan.problem.equalities is None
-    return changed.replace(violation=series.violation) if unconstrained else changed
+    return jax.tree.map(write, series, *made)
 
 
 def _window(axis: int) -> Any:

@@ -114,9 +114,8 @@ class Search:
 
     def _result(self) -> Result:
         state, stop, mesh = self._state, self._monitor.stop, self._plan.mesh
-        if mesh is not None and self._plan.trials is None:
-            # Each device has all of it, and a process may ask for it without the others.
-            state = jax.tree.map(lambda array: array.addressable_data(0), state)
+        if mesh is not None and mesh.is_multi_process and self._plan.trials is None:
+            state = jax.device_get(state)  # Each process has it all, and may ask for it alone.
         if stop is not None:
             status = np.asarray(state.status)
             state = state.replace(status=np.where(status == Status.RUNNING, np.int32(stop), status))

@@ -132,3 +132,25 @@ def test_compare_and_sweep(both):
     plain, tuned = both(studies)
     assert [len(values) for values in tuned] == [5, 10]
     np.testing.assert_allclose(np.concatenate(plain), np.concatenate(tuned), 1e-7)
+
+
+def test_a_keepers_own_violation_is_recorded(both):
+    class Distance(js.parts.Keeper):
+        def summary(self, kept):
+            return kept.score.replace(violation=abs(kept.position[0]))
+
+    config = js.Config(problem(), js.variants.pso().replace(keeper=Distance()), iterations=8)
+    plain, tuned = both(lambda: js.run(0, config))
+    assert np.ptp(plain.history.violation) > 0
+    assert_same(plain, tuned)
+
+
+def test_forward_derivatives(both):
+    def value(centre):
+        task = js.Problem(lambda x, c: ((x - c) ** 2).sum(), js.Real(-2, 2, 2), args=(centre,))
+        algorithm = js.variants.fine_tuning_pso(period=1, threshold=1e9)
+        return js.run(0, js.Config(task, algorithm, particles=6, iterations=3)).value
+
+    plain, tuned = both(lambda: jax.jit(lambda c: jax.jvp(value, (c,), (c,)))(1.0))
+    assert plain[1] != 0
+    assert_same(plain, tuned)

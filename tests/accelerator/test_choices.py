@@ -164,3 +164,16 @@ def test_a_phase_that_has_stopped_does_not_resume(both):
     config = config_for(name=algorithm, iterations=2, trials=9)
     for result in both(lambda: js.run(0, config)):
         assert (result.evaluations == 12).all()
+
+
+def test_a_fraction_of_a_round_is_a_round(both):
+    class Half(js.parts.Phase):
+        def rounds(self, swarm, ctx):
+            return 2.5
+
+        def propose(self, swarm, ctx):
+            return js.parts.Proposal(swarm.position)
+
+    algorithm = js.Algorithm(js.parts.UniformStart(), Half(), particles=4)
+    config = config_for(name=algorithm, iterations=2, trials=None)
+    assert [result.evaluations for result in both(lambda: js.run(0, config))] == [28, 28]

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, ranking
+from ...accelerator import choices
 from ...algorithm import Part, Requirements, need_particles
 from ...context import Context, Setting
 from ...ranking import Score
@@ -94,7 +95,9 @@ class ClusterState(StateEstimator):
             return jnp.where(sizes > 0, sums / jnp.maximum(sizes, 1), centres)
 
         seeds = ranking.order(Score(ctx.rng.uniform((ctx.particles,))))[: self.clusters]
-        return nearest(lax.fori_loop(0, self.steps, step, lanes.take(x, seeds)))
+        return nearest(
+            lax.fori_loop(0, self.steps, step, lanes.take(x, seeds), unroll=choices.unroll())
+        )
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
         held = self.members(swarm, ctx)

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
+from ...accelerator import choices
 from ...context import Context, Setting
 from ...spaces.instances import Tour
 from ...swarm import Swarm
@@ -71,4 +72,4 @@ def _walk(velocity: Array, kept: Array, ctx: Context) -> Array:
         # The city is the key's last digit, since a minimum is much cheaper than an argmin.
         return (((tier * n + nearness[here]) * n + city).min(1) % n, visited), here
 
-    return lax.scan(go, ctx.carry(start), city)[1]
+    return lax.scan(go, ctx.carry(start), city, unroll=choices.unroll())[1]

@@ -4,6 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
+from ...accelerator import choices
 from ...algorithm import Requirements
 from ...context import Context
 from ...swarm import Swarm
@@ -52,7 +53,7 @@ class Swaps(JumpRule):
         def follow(d: Array, x: Array) -> Array:
             return swapped(x, x[d], jnp.where(follows[d], leaders[d], x[d]))
 
-        x = lax.fori_loop(0, ctx.dim, follow, swarm.position)
+        x = lax.fori_loop(0, ctx.dim, follow, swarm.position, unroll=choices.unroll())
         nudged = lookup(x, swapped(rows(x), *two_places(ctx)))
         return jnp.where((x == leaders).all(0), nudged, x), velocity
 

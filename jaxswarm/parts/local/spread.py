@@ -3,7 +3,8 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ...accelerator import reductions
+from ... import lanes
+from ...accelerator import form
 
 
 def centre_and_spread(values: Array, among: Array) -> tuple[Array, Array]:
@@ -14,7 +15,11 @@ def centre_and_spread(values: Array, among: Array) -> tuple[Array, Array]:
     share = among / jnp.maximum(among.sum(), 1)
     values = jnp.where(among, values, 0)
     # Measuring from one of the values makes the spread of equal values exactly 0.
-    origin = reductions.at_first(among, values)
+    if form.width():  # The lowest takes fewer kernels than the first.
+        origin = jnp.where(among, values, jnp.inf).min(-1)
+        origin = jnp.where(origin < jnp.inf, origin, 0)
+    else:
+        origin = lanes.take(values, jnp.argmax(among))
     offsets = values - origin[..., None]
     centre = (share * offsets).sum(-1)
     return origin + centre, (share * abs(offsets - centre[..., None])).sum(-1)
