@@ -5,6 +5,7 @@ import numpy as np
 from jax import Array
 
 from ... import lanes, ranking
+from ...accelerator import form
 from ...algorithm import Phase, Proposal
 from ...context import Context, Setting
 from ...pytree import Node
@@ -54,7 +55,10 @@ class CoordinateSearch(Phase):
         number = probes.count + lane - probes.untried
         coordinate = (number % ctx.dim).astype(jnp.int32)
         own = probes.offsets, base, box.low[:, 0], box.high[:, 0], box.stepped[:, 0]
-        offset, now, low, high, stepped = lanes.take(own, coordinate)
+        # A GPU would rather work out the step for every coordinate than look one up.
+        offset, now, low, high, stepped = (
+            lanes.widen(own) if form.width() else lanes.take(own, coordinate)
+        )
         signed = ((offset + number // ctx.dim * _GOLDEN) >> 8).astype(float) * 2.0**-23 - 1
         room = jnp.where(signed > 0, high - now, now - low)
         length = room * (_SHORTEST + (1 - _SHORTEST) * abs(signed)) ** 3

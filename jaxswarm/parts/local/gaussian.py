@@ -7,6 +7,7 @@ And a generation is any number of batches, each ranked on its own, so the popula
 no buffer.
 """
 
+import math
 from typing import Any, NamedTuple, Self
 
 import jax
@@ -44,6 +45,18 @@ def rank_weights(size: int) -> np.ndarray:
     """(size,), best first: the better half sums to 1 and the worse half to -1."""
     raw = np.log((size + 1) / 2) - np.log(np.arange(1, size + 1))
     return np.where(raw > 0, raw / raw[raw > 0].sum(), raw / -raw[raw < 0].sum())
+
+
+def _weights_of(ranks: Array) -> Array:
+    size = len(ranks)
+    table = rank_weights(size)
+    if not form.width():
+        return lanes.take(jnp.asarray(table, float), ranks)
+    # The table's formula can share a kernel with the ranks, where a lookup cannot.
+    middle = math.log((size + 1) / 2)
+    raw = middle - jnp.log(ranks + 1.0)
+    good, bad = float(table[0] / middle), float(table[-1] / (middle - math.log(size)))
+    return raw * jnp.where(raw > 0, good, bad)
 
 
 class _Rates(NamedTuple):
@@ -107,11 +120,11 @@ class Gaussian(Node):
 
     def absorb(self, z: Array, ranks: Array) -> Self:
         """Add a batch of (D, K) draws with their ranks to the generation."""
-        dim, size = z.shape
-        weights = lanes.take(jnp.asarray(rank_weights(size), float), fusion.stored(ranks))
-        good = jnp.where(weights > 0, weights, 0)
+        dim, weights = len(z), _weights_of(ranks)
         # A bad draw counts at the usual length, so that a long one cannot flatten the shape.
-        weighted = z * (good + (weights - good) * dim / ((z * z).sum(0) + 1e-12))
+        bad = weights * dim / ((z * z).sum(0) + 1e-12)
+        weights = fusion.stored(jnp.where(weights > 0, weights, bad))
+        good, weighted = jnp.where(weights > 0, weights, 0), z * weights
         stretch = (weighted * z).sum(1) if self.root is None else _outer_sum(weighted, z)
         return self.replace(
             drift=self.drift + (z * good).sum(1),
