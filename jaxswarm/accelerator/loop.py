@@ -101,8 +101,9 @@ class _Counted:
     def _blocks(self, state: State, first: int, end: int, size: int) -> State:
         def block(carry: tuple[Array, State]) -> tuple[Array, State]:
             done, before = carry
-            once = self._steps.once
-            state, made = self._steps.block(lambda _, s: once(s), self._at(before, done), size)
+            state, made = self._steps.block(
+                lambda ahead, s: self._steps.once(self._at(s, done + ahead)), before, size
+            )
             series = self._steps.recorded(before.history, made, done)
             # What follows from the counter is not carried, which saves its kernels.
             state = state.replace(iterations=before.iterations, status=before.status)
