@@ -17,7 +17,7 @@ from .cpu.traced import Traced
 T = TypeVar("T")
 
 _CHUNK_NUMBERS = 12_000  # Positions in a chunk whose swarms together fit a core's cache.
-_MEMORY_SHARE = 0.5  # Of an accelerator's, for the arrays of a chunk. The rest holds the results.
+_MEMORY_SHARE = 0.5  # Of what the results leave free on an accelerator, for a chunk's arrays.
 
 
 def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | None = None) -> T:
@@ -42,8 +42,9 @@ def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | N
 
     def on_accelerator(inputs: Any) -> T:
         once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
-        each = cost.workspace(once.jaxpr)
-        return _in_chunks(once, inputs, _MEMORY_SHARE * memory.limit() / max(each, 1))
+        results = _count(inputs) * sum(map(cost.bytes_of, once.jaxpr.outvars))
+        free = max(memory.limit() - results, memory.limit() / 8)
+        return _in_chunks(once, inputs, _MEMORY_SHARE * free / max(cost.workspace(once.jaxpr), 1))
 
     return form.by_platform(inputs, on_cpu, form.accelerated(on_accelerator, _count(inputs)))
 

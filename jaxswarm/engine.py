@@ -12,6 +12,7 @@ from . import batching, cpu, lanes, loops, problem, random, spaces
 from .accelerator import form
 from .accelerator import loop as accelerator_loop
 from .accelerator import rounds as accelerator_rounds
+from .accelerator.objective import with_stored_terms
 from .algorithm import Proposal
 from .outcome import Result, conclude
 from .plan import Plan
@@ -52,9 +53,11 @@ class Engine(Stages):
             return jax.vmap(one, (-1, 0), -1)(jax.vmap(self.decode, 1, -1)(given[0]), given[1])
 
         noise = {} if key is None else {"key": jax.random.split(key, points.shape[1])}
+        # Only the search for one best point can share a kernel with the objective.
+        arranged = with_stored_terms if form.width() and not several else cpu.vectorised
+        share = functools.partial(arranged, every)
         if self.plan.mesh is None or self.plan.trials is not None:
-            return task.score(*cpu.vectorised(every, (points, noise)))
-        share = functools.partial(cpu.vectorised, every)
+            return task.score(*share((points, noise)))
         return task.score(*batching.map_lanes(share, (points, noise), self.plan.mesh))
 
     def _evaluate(self, state: State, proposal: Proposal, phase: int, *round: Any) -> Score:

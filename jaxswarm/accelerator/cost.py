@@ -99,12 +99,12 @@ def workspace(jaxpr: Any) -> int:
             flags = [id(v) in private for v in equation.invars]
             if any(flags):
                 private.update(map(id, equation.outvars))
-                made = sum(map(_bytes, equation.outvars))
+                made = sum(map(bytes_of, equation.outvars))
                 inside = (peak(j, tuple(_inputs(equation, j, flags))) for j in _inner(equation))
                 most = max(most, alive + max([made, *inside]))
                 alive += made
                 for v in equation.outvars:
-                    freed[last.get(id(v), i)] += _bytes(v)
+                    freed[last.get(id(v), i)] += bytes_of(v)
             alive -= freed[i]
         return most
 
@@ -124,7 +124,8 @@ def _inputs(equation: Any, inner: Any, flags: list[bool]) -> list[bool]:
     return [*known, *[True] * (count - len(known))]
 
 
-def _bytes(variable: Any) -> int:
+def bytes_of(variable: Any) -> int:
+    """The size of a jaxpr's variable."""
     array = variable.aval
     return array.size * array.dtype.itemsize if hasattr(array, "dtype") else 0
 

@@ -7,12 +7,15 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .. import lanes, loops
+from .. import lanes, loops, memory
 from ..history import History
 from ..stages import Stages
 from ..state import State, Status
 from . import choices, cost, fusion, rows
 from .priced import Priced
+
+# With less memory than this many copies of its positions, a trial makes one iteration at a time.
+_ARRAYS = 16
 
 
 def run(
@@ -29,7 +32,8 @@ def run(
             beyond a trial's end are left for `conclude` to fill.
     """
     plan, steps = stages.plan, _Steps(stages, iterate, state)
-    if from_start and plan.target is None and plan.patience is None and not steps.cost.effects:
+    may_stop = plan.target is not None or plan.patience is not None
+    if from_start and not may_stop and not steps.cost.effects and steps.roomy:
         spending = stages.steady_spending(state.replace(history=None))
         if spending is not None or plan.evaluations is None:
             return _Counted(stages, steps, spending).run(state)
@@ -50,6 +54,8 @@ class _Steps:
         best = jax.eval_shape(lambda kept: stages.algorithm.keeper.summary(kept), state.kept)
         self._violates = best.violation is not None
         self.coordinates = state.swarm.position.size
+        swarm = self.coordinates * state.swarm.position.dtype.itemsize
+        self.roomy = swarm * _ARRAYS <= memory.limit()
 
     def block(
         self, step: Callable[[int, State], State], state: State, size: int
@@ -141,7 +147,8 @@ class _Counted:
 def _asking(stages: Stages, steps: _Steps, state: State, limit: Any, shared: bool) -> State:
     """A run that may stop early. It masks finished trials, and asks the host after some blocks."""
     plan = stages.plan
-    size, repeats = choices.blocks_for_a_question(steps.cost, steps.coordinates, plan.length)
+    longest = plan.length if steps.roomy else 1
+    size, repeats = choices.blocks_for_a_question(steps.cost, steps.coordinates, longest)
     began = state.iterations
 
     def running(state: State) -> Array:

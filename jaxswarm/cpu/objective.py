@@ -9,7 +9,6 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 from jax.experimental.xla_metadata import set_xla_metadata
-from jax.extend import core
 
 from .. import loops
 from . import trigonometry
@@ -33,7 +32,14 @@ def vectorised(function: Callable[[Any], Any], given: Any) -> Any:
         return traced(given)
 
     def on_cpu(given: Any) -> Any:
-        outputs, angles = _rewritten(traced, given)
+        angles: list[Array] = []
+
+        def faster(equation: Any, operands: list[Array]) -> Array | None:
+            form = _faster_form(equation)
+            angles.extend(operands if form and equation.primitive.name in _WAVES else [])
+            return form(*operands) if form else None
+
+        outputs = traced.rewritten(given, faster)
         if not angles:
             return outputs
         far = functools.reduce(jnp.logical_or, map(_out_of_reach, angles))
@@ -60,39 +66,6 @@ def _out_of_reach(angles: Array) -> Array:
     # As floats, since XLA reduces flags one at a time.
     far = (jnp.abs(angles) > trigonometry.REACH).astype(angles.dtype)
     return sum_apart(far, tuple(range(angles.ndim - 1))).sum() > 0
-
-
-def _rewritten(traced: Traced, given: Any) -> tuple[Any, list[Array]]:
-    """The function's outputs by the faster forms, and the arguments of its sines and cosines."""
-    jaxpr, angles = traced.jaxpr, []
-    variables = [*jaxpr.constvars, *jaxpr.invars]
-    values = dict(zip(variables, [*traced.constants, *jax.tree.leaves(given)], strict=True))
-
-    def read(atoms: Any) -> list[Any]:
-        return [atom.val if isinstance(atom, core.Literal) else values[atom] for atom in atoms]
-
-    for equation in jaxpr.eqns:
-        if form := _faster_form(equation):
-            outputs = [form(*read(equation.invars))]
-            angles += read(equation.invars) if equation.primitive.name in _WAVES else []
-        else:
-            alone = _alone(jaxpr, equation)
-            outputs = jax.core.eval_jaxpr(alone, [], *read(alone.invars))
-        values.update(zip(equation.outvars, outputs, strict=True))
-    outputs = loops.varying_like(read(jaxpr.outvars), (traced.constants, given))
-    return jax.tree.unflatten(traced.returns, outputs), angles
-
-
-def _alone(jaxpr: Any, equation: Any) -> Any:
-    """One equation as a jaxpr of its own, so that JAX's evaluator binds it."""
-    inputs = [atom for atom in equation.invars if not isinstance(atom, core.Literal)]
-    return jaxpr.replace(
-        constvars=[],
-        invars=list(dict.fromkeys(inputs)),
-        outvars=equation.outvars,
-        eqns=[equation],
-        debug_info=jaxpr.debug_info.with_unknown_names(),
-    )
 
 
 def sum_apart(terms: Array, axes: tuple[int, ...]) -> Array:

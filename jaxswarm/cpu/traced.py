@@ -36,6 +36,36 @@ class Traced:
     def __call__(self, given: Any) -> Any:
         return self.with_constants(self.constants, given)
 
+    def rewritten(self, given: Any, instead: Callable[[Any, list[Any]], Any]) -> Any:
+        """Call it, with `instead(equation, operands)` for each top-level equation unless None."""
+        jaxpr = self.jaxpr
+        variables = [*jaxpr.constvars, *jaxpr.invars]
+        values = dict(zip(variables, [*self.constants, *jax.tree.leaves(given)], strict=True))
+
+        def read(atoms: Any) -> list[Any]:
+            return [atom.val if isinstance(atom, core.Literal) else values[atom] for atom in atoms]
+
+        for equation in jaxpr.eqns:
+            outputs = [instead(equation, read(equation.invars))]
+            if outputs[0] is None:
+                alone = _alone(jaxpr, equation)
+                outputs = jax.core.eval_jaxpr(alone, [], *read(alone.invars))
+            values.update(zip(equation.outvars, outputs, strict=True))
+        outputs = loops.varying_like(read(jaxpr.outvars), (self.constants, given))
+        return jax.tree.unflatten(self.returns, outputs)
+
+
+def _alone(jaxpr: Any, equation: Any) -> Any:
+    """One equation as a jaxpr of its own, so that JAX's evaluator binds it."""
+    inputs = [atom for atom in equation.invars if not isinstance(atom, core.Literal)]
+    return jaxpr.replace(
+        constvars=[],
+        invars=list(dict.fromkeys(inputs)),
+        outvars=equation.outvars,
+        eqns=[equation],
+        debug_info=jaxpr.debug_info.with_unknown_names(),
+    )
+
 
 def equations(jaxpr: Any) -> Iterator[Any]:
     """Every equation of a jaxpr that a CPU compiles, inside its loops, branches and calls too."""

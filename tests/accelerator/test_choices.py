@@ -66,6 +66,12 @@ class TestForced:
         assert copies(config_for(trials=50_000, history=None)) == 4
         assert copies(config_for(iterations=20)) == 4
 
+    def test_a_swarm_that_only_just_fits_is_not_unrolled(self, monkeypatch):
+        config = config_for(trials=None, particles=10_000, history=None)
+        assert copies(config) == 20
+        monkeypatch.setenv("JAXSWARM_MEMORY_GB", "0.01")
+        assert copies(config) == 1
+
     @pytest.mark.parametrize("objective", [stiff, network])
     @pytest.mark.parametrize("limits", [{}, {"target": 0.0}])
     def test_a_dear_objective_is_not_unrolled(self, objective, limits):
