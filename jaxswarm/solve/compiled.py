@@ -95,12 +95,15 @@ class Search:
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         self._plan, self._monitor = plan, monitor
         self._call = Programs()
+        self._processes: jax.sharding.Mesh | None = None  # The mesh, if it spans several.
 
     def run(self, key: Array, method: polish.Method | None) -> Result:
         """Search until the budget, the monitor or Ctrl-C ends it.
 
         The swarm pauses for a polish, and then gets whatever budget the polish has left.
         """
+        mesh = self._plan.mesh
+        self._processes = mesh if mesh is not None and mesh.is_multi_process else None
         self._state = running.init(key, self._plan)
         if method is not None:
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.
@@ -113,8 +116,8 @@ class Search:
         return self._result()
 
     def _result(self) -> Result:
-        state, stop, mesh = self._state, self._monitor.stop, self._plan.mesh
-        if mesh is not None and mesh.is_multi_process and self._plan.trials is None:
+        state, stop = self._state, self._monitor.stop
+        if self._processes is not None and self._plan.trials is None:
             state = jax.device_get(state)  # Each process has it all, and may ask for it alone.
         if stop is not None:
             status = np.asarray(state.status)
@@ -135,8 +138,8 @@ class Search:
 
     def _agreed(self, length: int) -> int:
         """The length, or 0 to stop. Processes that share a mesh must all do the same."""
-        mesh, monitor = self._plan.mesh, self._monitor
-        if mesh is not None and mesh.is_multi_process:
+        mesh, monitor = self._processes, self._monitor
+        if mesh is not None:
             monitor.check_clock()
             length, stop = batching.least_of_processes([length, -(monitor.stop or 0)], mesh)
             monitor.stop = Status(-stop) if stop else None
