@@ -95,15 +95,14 @@ class Search:
     def __init__(self, plan: Plan, monitor: Monitor) -> None:
         self._plan, self._monitor = plan, monitor
         self._call = Programs()
-        self._processes: jax.sharding.Mesh | None = None  # The mesh, if it spans several.
+        mesh = plan.mesh
+        self._processes = mesh if mesh is not None and mesh.is_multi_process else None
 
     def run(self, key: Array, method: polish.Method | None) -> Result:
         """Search until the budget, the monitor or Ctrl-C ends it.
 
         The swarm pauses for a polish, and then gets whatever budget the polish has left.
         """
-        mesh = self._plan.mesh
-        self._processes = mesh if mesh is not None and mesh.is_multi_process else None
         self._state = running.init(key, self._plan)
         if method is not None:
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.

@@ -116,7 +116,8 @@ def test_it_can_be_traced_if_nothing_needs_python():
 
 def test_segments_grow_even_if_each_has_a_large_fixed_cost(monkeypatch):
     monkeypatch.setattr(compiled, "monotonic", itertools.count().__next__)
-    lengths = compiled.Search(None, monitor.Monitor(False, None, None))._lengths()
+    plan = js.Config(js.problems.sphere(2), "pso")
+    lengths = compiled.Search(plan, monitor.Monitor(False, None, None))._lengths()
     assert list(itertools.islice(lengths, 4)) == [1, 4, 16, 64]
 
 
