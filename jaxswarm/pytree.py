@@ -20,6 +20,20 @@ def static(default: Any = dataclasses.MISSING) -> Any:
     return dataclasses.field(default=default, metadata={"static": True})
 
 
+def added(default: bool | None = None) -> Any:
+    """Declare a field that a released class did not have.
+
+    While it holds its default it stays out of a study's fingerprint, so older studies carry on.
+    """
+    return dataclasses.field(default=default, metadata={"added": True})
+
+
+def is_unused(node: Any, name: str) -> bool:
+    """Whether a field of a node was declared with `added`, and holds its default."""
+    field = node.__dataclass_fields__[name]
+    return "added" in field.metadata and getattr(node, name) is field.default
+
+
 def annotation(field: "dataclasses.Field[Any]") -> str:
     """A field's annotation as text, whether or not annotations are postponed."""
     return field.type.__name__ if isinstance(field.type, type) else str(field.type)
@@ -45,7 +59,7 @@ class _Held:
         return hash(self.identity)
 
 
-@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(static,))
+@dataclass_transform(frozen_default=True, eq_default=False, field_specifiers=(static, added))
 class Node:
     """A frozen dataclass that is a pytree. Subclass it and annotate the fields.
 

@@ -21,12 +21,12 @@ from .blocks import Piece
 from .cell import Cell
 from .dispatch import Dispatcher
 from .program import POINTS
+from .resuming import resumed
 from .settings import Digests, settings_of
 from .study import Study
 
 _SAVE_SECONDS = 2.0
 _SAVE_SHARE = 0.05  # Saving takes at most this share of the time.
-_DIGESTS = "start", "data", "fingerprint"
 
 
 class _Ledger:
@@ -90,7 +90,7 @@ def conduct(
         for i, (cell, config) in enumerate(zip(cells, configs, strict=True))
     ]
     ledger, total = _Ledger(planned), sum(config.trials or 1 for config in configs)
-    saved, earlier = _resumed(path, planned)
+    saved, earlier = resumed(path, planned)
     done = sum(ledger.enter(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
     if done == total:
         return Study(ledger.cells(), earlier)
@@ -126,35 +126,6 @@ def conduct(
         elif path is not None:  # An empty file would only refuse the corrected call.
             os.remove(path)
     return Study(ledger.cells(), runs())
-
-
-def _resumed(path: PathLike | None, planned: list[Cell]) -> tuple[list[Cell], list[Any]]:
-    """The cells and runs saved at `path`, if they are those of this very study."""
-    if path is None or not os.path.exists(path):
-        return [], []
-    saved, runs = storage.read(path)
-    if difference := _difference(saved, planned):
-        raise ValueError(
-            f"{path} holds a study with other settings: {difference}. Pass another path or "
-            "delete the file; to add to a study, run the new part and merge the two"
-        )
-    return saved, runs
-
-
-def _difference(saved: list[Cell], planned: list[Cell]) -> str | None:
-    if len(saved) != len(planned):
-        return f"it has {len(saved)} cells, and this call {len(planned)}"
-    for old, new in zip(saved, planned, strict=True):
-        before, now = (f"{cell.entrant} on {cell.problem}" for cell in (old, new))
-        if before != now:
-            return f"it has {before} where this call has {now}"
-        if old.settings.get("fingerprint") == new.settings["fingerprint"]:
-            continue
-        for name, value in new.settings.items():
-            if name not in _DIGESTS and old.settings.get(name) != value:
-                return f"{now} has {name} = {old.settings.get(name)} there and {value} here"
-        return f"the code, data or coefficients of {now} have changed"
-    return None
 
 
 def _check_size(configs: Sequence[Plan]) -> None:

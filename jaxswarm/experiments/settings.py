@@ -10,7 +10,7 @@ from jax import Array
 
 from .. import variants
 from ..plan import Plan
-from ..pytree import Node, with_fields
+from ..pytree import Node, is_unused, with_fields
 from ..tracing import Snapshot
 from .labels import plain
 
@@ -36,7 +36,7 @@ class Digests:
             identity = value.program.identity  # A program with a callback has no lasting one.
             return identity if isinstance(identity, bytes) else None, self(value.constants)
         if isinstance(value, Node):
-            fields = (*value._static, *value._dynamic)
+            fields = [n for n in (*value._static, *value._dynamic) if not is_unused(value, n)]
             return type(value).__qualname__, [self(getattr(value, name)) for name in fields]
         if isinstance(value, np.ndarray | np.generic | Array):
             if jnp.issubdtype(value.dtype, jax.dtypes.prng_key):
