@@ -15,7 +15,7 @@ plugins:
             docstring_options: { warnings: false }
 nav:
   - index.md
-  - Your own problems: [solving.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, applications.md]
+  - Your own problems: [solving.md, spaces.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, applications.md]
   - Research: [running.md, accelerators.md, experiments.md, writing-a-variant.md, stability.md, bbob.md]
   - Evidence: [league.md, papers.md, published.md, performance.md]
   - Reference: [variants.md, command-line.md, api.md, migrating.md, architecture.md]
