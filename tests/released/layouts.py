@@ -1,0 +1,117 @@
+"""The names, types and shapes in saved files, and the digests in a study. Nothing is compiled."""
+
+import functools
+
+import jax
+import jax.numpy as jnp
+
+import jaxswarm as js
+from jaxswarm.experiments.settings import Digests, settings_of
+from jaxswarm.solve import description, leaves, rounds, told
+from tests.released import cases
+
+
+def _limits(x, *args):
+    return jnp.zeros(2)
+
+
+def _config(case, constrained=False):
+    build, name = case
+    problem = cases.PROBLEMS[name]()
+    if constrained:
+        problem = problem.replace(inequalities=_limits)
+    return js.Config(problem, build(), particles=cases.PARTICLES, iterations=3)
+
+
+def _arrays(prefix, shapes):
+    named = leaves.named(prefix, leaves.zeros(shapes))
+    return {name: f"{array.dtype}{list(array.shape)}" for name, array in named.items()}
+
+
+def state(case, constrained):
+    """The arrays of a saved `State`, in float32."""
+    config = _config(case, constrained)
+    return _arrays("state", jax.eval_shape(lambda: js.init(0, config)))
+
+
+def optimizer(case, constrained):
+    """The arrays of a saved `Optimizer`. A file holds the proposal of the phase that it is in."""
+    with jax.enable_x64():
+        config = _config(case)
+        layout = (
+            (2,) if config.algorithm.keeper.several else (),
+            (2,) if constrained else None,
+            None,
+        )
+
+        def launch(plan):
+            start = rounds.begin(plan, jax.random.key(0))
+            nothing = jax.tree.map(jnp.asarray, told.in_lanes({}, layout, start.widest))
+            return start.proposals[0], rounds.launch(plan, start, nothing)
+
+        first, at = jax.eval_shape(launch, config)
+    found = _arrays("state", at.state.replace(history=None)) | _arrays("history", at.state.history)
+    for phase, proposal in [("start", first), *enumerate(at.proposals)]:
+        found |= _arrays(f"proposal of {phase}", proposal)
+    return found
+
+
+FORMS = {
+    "state": functools.partial(state, constrained=False),
+    "state-constrained": functools.partial(state, constrained=True),
+    "optimizer": functools.partial(optimizer, constrained=False),
+    "optimizer-constrained": functools.partial(optimizer, constrained=True),
+}
+
+
+def _differences(form):
+    """The layout of `pso`, and for every other case what differs. None marks a missing array."""
+    found = {name: form(case) for name, case in cases.algorithms().items()}
+    base = found.pop("pso")
+    return {"pso": base} | {
+        name: {path: own.get(path) for path in base | own if own.get(path) != base.get(path)}
+        for name, own in found.items()
+    }
+
+
+def expanded(record, name):
+    """One case's whole layout, from a record of differences."""
+    return {path: kind for path, kind in (record["pso"] | record[name]).items() if kind}
+
+
+def _configs():
+    yield from ((name, _config(case)) for name, case in cases.algorithms().items())
+    for name in cases.PROBLEMS.keys() - {"several"}:
+        yield f"pso on {name}", _config((js.variants.pso, name))
+
+
+def fingerprints():
+    """The digests by which a study knows its own cells, for each algorithm, problem and space."""
+    digest, key, found = Digests(), jax.random.key(0), {}
+    for name, config in _configs():
+        settings = settings_of(key, config, None, digest)
+        found[name] = [settings[name] for name in ("start", "data", "fingerprint")]
+    found |= {f"space {name}": [digest(build())] for name, build in cases.SPACES.items()}
+    return dict(sorted(found.items()))
+
+
+def classes():
+    """The fields of each class that an optimizer's file names in its description."""
+    found = {}
+
+    def visit(item):
+        if isinstance(item, dict) and "fields" in item:
+            how = "class" if "class" in item else "foreign"
+            found[f"{how} {item[how]}"] = list(item["fields"])
+            item = item["fields"]
+        for inner in item.values() if isinstance(item, dict) else item:
+            if isinstance(inner, dict | list):
+                visit(inner)
+
+    things = [(config.algorithm, config.problem.space) for _, config in _configs()]
+    visit(description.describe([*things, *(build() for build in cases.SPACES.values())], {}))
+    return dict(sorted(found.items()))
+
+
+RECORDS = {f"layout-{name}": functools.partial(_differences, form) for name, form in FORMS.items()}
+RECORDS |= {"fingerprints": fingerprints, "classes": classes}
