@@ -124,6 +124,13 @@ class _Several(Node):
         return [call.function(*args) for call in self.calls]
 
 
+def listed(constraints: Function | None) -> list[Function]:
+    """The functions that were given as a problem's `inequalities` or `equalities`."""
+    if isinstance(constraints, _Several):
+        return [call.function for call in constraints.calls]
+    return [] if constraints is None else [constraints]
+
+
 def _as_function(name: str, given: Any) -> Function | None:
     if given is None or callable(given):
         return given
