@@ -123,14 +123,18 @@ def _call(function: Snapshot, *args: Any) -> Any:
     return function(*args)
 
 
-def fresh_jit(function: Callable[..., Any], *example: Any) -> Callable[..., Any]:
+def fresh_jit(
+    function: Callable[..., Any], *example: Any, place: Callable[[Any], Any] | None = None
+) -> Callable[..., Any]:
     """`jax.jit(function)` for arguments like `example`, compiled again only if it must be.
 
     `function` is one of the package's own. If the arguments hold a user's code (a part, a schedule,
     a recorded series), all of it is traced afresh. Snapshot a problem first to spare it that.
+    `place` moves the arrays that such code closes over to the device where it is to run.
     """
     if not is_foreign(example):
         return form.for_this_machine(jax.jit(function))
     traced = form.for_this_machine(snapshot)(function, *example)
+    traced = traced if place is None else place(traced)
     # Leaves alone: the arguments' structure holds the user's functions, compared by identity.
     return lambda *args: _call(traced, *jax.tree.leaves(args))
