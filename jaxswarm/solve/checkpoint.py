@@ -14,7 +14,7 @@ from ..plan import Seeds
 from ..problem import Problem
 from ..stages import START
 from ..storage import PathLike
-from . import description, leaves, rounds, told
+from . import description, float64, leaves, rounds, told
 from .description import Arrays
 from .trial import Trial, without_functions
 
@@ -57,7 +57,8 @@ def _plain(value: Any) -> Any:
 def read(path: PathLike, space: Any, algorithm: Any, record: Any) -> tuple[Trial, bool]:
     """What `write` saved. The other arguments stand in for what a file cannot hold, or are None."""
     _, fields, arrays = storage.read(path, KIND, FORMAT)
-    with _naming(path), jax.enable_x64():
+    key = random.as_key(0)
+    with _naming(path), float64.on_cpu():
         problem = without_functions(_space(space, fields, arrays), **fields["problem"])
         plan = Config(
             problem,
@@ -70,7 +71,7 @@ def read(path: PathLike, space: Any, algorithm: Any, record: Any) -> tuple[Trial
             raise ValueError(
                 f"it records {fields['record']}; pass exactly those functions again, as record="
             )
-        trial = Trial(plan, random.as_key(0))
+        trial = Trial(plan, key)
         _restore(trial, fields, arrays)
         return trial, bool(fields["asked"])
 
