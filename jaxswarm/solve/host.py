@@ -1,23 +1,22 @@
 """`minimize(host=True)`: ask and tell around an objective that runs in plain Python."""
 
-import concurrent.futures
 import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 from jax import Array
 
-from .. import running
+from .. import problem, running
 from ..outcome import Result
 from ..plan import Plan
 from ..state import Status
-from . import told
+from . import executors, told
 from .monitor import Monitor
 from .rounds import Cursor
-from .told import Layout, Outcome
+from .told import Outcome
 from .trial import Trial, presented
 
 
@@ -25,15 +24,16 @@ def _evaluate(
     functions: tuple[Any, ...], args: tuple[Any, ...], several: bool, x: Any, noise: dict[str, Any]
 ) -> Outcome:
     """One point's outcome. It is at the top of a module so that a process pool can pickle it."""
-    entries: list[Any] = []
-    for name, function in zip(told.NAMES, functions, strict=True):
-        if function is None:
-            entries.append(None)
-            continue
-        # Each function gets its own arrays, in case it works in place.
-        own = jax.tree.map(_own, x) if any(functions[1:]) else x
-        returned = function(own, *args, **(noise if name == "values" else {}))
-        entries.append(told.converted(name, returned, several))
+    objective, *constraints = functions
+
+    def entry(name: str, function: Callable[..., Any], **keywords: Any) -> Any:
+        # Each function gets its own arrays and containers, in case it works in place.
+        own = jax.tree.map(_own, x) if any(constraints) else x
+        return told.converted(name, function(own, *args, **keywords), several)
+
+    entries = [entry("values", objective, **noise)]
+    for name, listed in zip(told.NAMES[1:], constraints, strict=True):
+        entries.append(told.joined([entry(name, one) for one in listed]) if listed else None)
     return Outcome(*entries)
 
 
@@ -62,14 +62,14 @@ class Search:
     def __init__(self, plan: Plan, monitor: Monitor, executor: Any) -> None:
         if plan.mesh is not None:
             raise ValueError("mesh shares out compiled work; with host=True, pass an executor")
-        if executor is not None and (isinstance(executor, type) or not hasattr(executor, "submit")):
-            raise _not_an_executor(executor)
+        executor = None if executor is None else executors.checked(executor)
         task = plan.problem
-        functions = task.objective, task.inequalities, task.equalities
+        functions = task.objective, *map(problem.listed, (task.inequalities, task.equalities))
         several = plan.algorithm.keeper.several
         self._evaluate = functools.partial(_evaluate, functions, task.args, several)
         self._plan, self._monitor, self._executor = plan, monitor, executor
-        self._layout: Layout | None = None
+        self._sample: Outcome | None = None  # It shows the shapes of them all.
+        self._evaluations = 0
         self._open: list[_Round] = []
         self._cut_short: set[Trial] = set()
 
@@ -79,7 +79,7 @@ class Search:
         keys = [key] if plan.trials is None else list(running.trial_keys(key, plan.trials))
         self._trials = live = [Trial(plan, one) for one in keys]
         evaluate, reported = self._in_turn if self._executor is None else self._together, 0
-        with monitor.watching(plan, lambda: None if self._layout is None else self._result()):
+        with monitor.watching(plan, lambda: None if self._sample is None else self._result()):
             while live and monitor.stop is None:
                 evaluate(self._ask(live))
                 self._tell()
@@ -104,56 +104,50 @@ class Search:
         return jobs
 
     def _note(self, job: _Job, outcome: Outcome) -> None:
-        layout = self._layout or told.layout_of([outcome])
-        told.check(outcome, layout)
-        job.round.outcomes[job.lane], self._layout = outcome, layout
+        sample = told.telling([self._sample or outcome, outcome])
+        told.check(outcome, told.layout_of([sample]))
+        job.round.outcomes[job.lane], self._sample = outcome, sample
+        self._evaluations += 1
 
     def _in_turn(self, jobs: list[_Job]) -> None:
         for job in jobs:
             self._note(job, job.call())
+            self._monitor.tick(self._evaluations)
             if self._monitor.seconds_left() <= 0:
                 return
 
-    def _submit(self, job: _Job) -> "concurrent.futures.Future[Outcome]":
-        assert self._executor is not None
-        future = self._executor.submit(job.call)
-        if not isinstance(future, concurrent.futures.Future):
-            raise _not_an_executor(self._executor)
-        return future
-
     def _together(self, jobs: list[_Job]) -> None:
         """After a failure, or at the time limit, running jobs finish and the rest are dropped."""
-        futures: list[Any] = []
-        try:
-            futures.extend(map(self._submit, jobs))
-            left = self._monitor.seconds_left()
-            timeout = None if left == math.inf else max(left, 0)
-            concurrent.futures.wait(futures, timeout, concurrent.futures.FIRST_EXCEPTION)
-            # With no value at all there would be no result, so the first job is always seen out.
-            kept = futures[:1] if self._layout is None else []
-            concurrent.futures.wait(
-                kept + [f for f in futures[len(kept) :][::-1] if not f.cancel()]
+
+        def run(some: Iterable[int], seconds: float) -> list[int]:
+            calls, before = {i: jobs[i].call for i in some}, self._evaluations
+            return executors.run_all(
+                self._executor,
+                calls,
+                seconds,
+                note=lambda i, outcome: self._note(jobs[i], outcome),
+                tick=lambda ended: self._monitor.tick(before + ended),
             )
-        finally:
-            for future in reversed(futures):
-                future.cancel()
-            ended = [pair for pair in zip(jobs, futures, strict=False) if _has_ended(pair[1])]
-            for job, future in ended:
-                if future.exception() is None:
-                    self._note(job, future.result())
-        for _, future in ended:
-            future.result()
-        if len(ended) < len(jobs) and self._monitor.seconds_left() > 0:
-            raise concurrent.futures.CancelledError("the executor cancelled some evaluations")
+
+        dropped = run(range(len(jobs)), self._monitor.seconds_left())
+        if dropped and self._monitor.seconds_left() > 0:  # A worker's clock is ahead of ours.
+            run(dropped, math.inf)
+        elif self._sample is None:  # With no value at all there would be no result.
+            run(dropped[:1], math.inf)
 
     def _tell(self) -> None:
         """Pass on whatever has come in. It is safe to call again after an interruption."""
+        if self._sample is None:
+            return
+        layout, guessed = told.layout_of([self._sample]), told.has_guess(self._sample)
         for trial, cursor, wanted, outcomes in self._open:
-            if trial.cursor is cursor and self._layout and (outcomes or not trial.started):
+            if trial.cursor is cursor and (outcomes or not trial.started):
                 if len(outcomes) < wanted:
                     self._cut_short.add(trial)
-                trial.tell(outcomes, self._layout)
+                trial.tell(outcomes, layout, guessed)
         self._open = []
+        for trial in self._trials:
+            trial.correct(layout)
 
     def _result(self) -> Result:
         self._tell()
@@ -164,14 +158,3 @@ class Search:
         if self._plan.trials is not None:
             results = [jax.tree.map(lambda *arrays: np.stack(arrays), *results)]
         return presented(results[0], self._plan.problem.space)
-
-
-def _not_an_executor(given: Any) -> TypeError:
-    return TypeError(
-        f"executor = {given!r} is not an executor of concurrent.futures; pass one such as "
-        "ThreadPoolExecutor(), or get_executor() of a Dask client"
-    )
-
-
-def _has_ended(future: Any) -> bool:
-    return future.done() and not future.cancelled()

@@ -13,6 +13,7 @@ from .. import checks
 from ..outcome import Result
 from ..plan import Plan
 from ..state import Status
+from .progress import Bar
 
 _REDRAW_SECONDS = 0.1
 
@@ -35,8 +36,8 @@ class Monitor:
         self.progress, self.callback = checks.flag("progress", progress), callback
         self.stop: Status | None = None
         self._seconds, self._began = seconds, monotonic()
-        self._bar: Any = None
-        self._drawn = -math.inf
+        self._bar: Bar | None = None
+        self._drawn = self._read = -math.inf
 
     @property
     def idle(self) -> bool:
@@ -52,10 +53,26 @@ class Monitor:
         if self.stop is None and self.seconds_left() <= 0:
             self.stop = Status.TIME
 
+    @contextlib.contextmanager
+    def showing(self, plan: Plan) -> Iterator[None]:
+        """Show the bar, if one is wanted, from now until the search inside ends."""
+        self._bar = Bar(plan, self._seconds) if self.progress else None
+        try:
+            yield
+        finally:
+            if self._bar is not None:
+                self._bar.close()
+
+    def tick(self, evaluations: int) -> None:
+        """Redraw the bar within a round, if it is due. `evaluations` is the sum over the trials."""
+        if self._bar is not None and monotonic() - self._drawn >= _REDRAW_SECONDS:
+            self._drawn = monotonic()
+            self._bar.draw(self._drawn - self._began, evaluations)
+
     def report(self, plan: Plan, so_far: Callable[[], Result], call_back: bool) -> None:
         """Redraw the bar if it is due, and call the callback if asked to."""
-        if self.progress and monotonic() - self._drawn >= _REDRAW_SECONDS:
-            self._draw(plan, so_far())
+        if self._bar is not None and monotonic() - self._read >= _REDRAW_SECONDS:
+            self._draw(so_far())
         if call_back and self.callback is not None:
             try:
                 answer = self.callback(so_far())
@@ -75,8 +92,8 @@ class Monitor:
         """
         try:
             yield
-            if self.progress and (result := so_far()) is not None:
-                self._draw(plan, result)
+            if self._bar is not None and (result := so_far()) is not None:
+                self._draw(result)
         except KeyboardInterrupt:
             self.stop = Status.INTERRUPTED
             if so_far() is None:
@@ -88,19 +105,12 @@ class Monitor:
             with contextlib.suppress(Exception):
                 _attach(error, so_far())
             raise
-        finally:
-            if self._bar is not None:
-                self._bar.close()
 
-    def _draw(self, plan: Plan, result: Result) -> None:
-        unit = "iterations" if plan.evaluations is None else "evaluations"
-        if self._bar is None:
-            from tqdm import tqdm
-
-            self._bar = tqdm(total=getattr(plan, unit), unit=f" {unit}", desc=plan.algorithm.name)
-        self._bar.n = int(np.mean(np.asarray(getattr(result, unit))))
-        self._bar.set_postfix_str(_headline(plan, result))
-        self._drawn = monotonic()
+    def _draw(self, result: Result) -> None:
+        assert self._bar is not None
+        self._bar.read(result)
+        self._drawn = self._read = monotonic()
+        self._bar.draw(self._drawn - self._began)
 
 
 def _attach(error: Exception, result: Result | None) -> None:
@@ -109,13 +119,3 @@ def _attach(error: Exception, result: Result | None) -> None:
     if result is not None:
         where = ", kept as this error's `result`" if kept else ""
         error.add_note(f"The best that minimize had found{where}:\n{result}")
-
-
-def _headline(plan: Plan, result: Result) -> str:
-    value, feasible = np.asarray(result.value), np.asarray(result.feasible)
-    if plan.algorithm.keeper.several:
-        return f"front of {feasible.sum(-1).mean():.0f}"
-    if not feasible.any():
-        return f"violation {np.asarray(result.violation).min():.3g}"
-    signed = plan.problem.signed
-    return f"best {signed(np.fmin.reduce(signed(value[feasible]))):.7g}"

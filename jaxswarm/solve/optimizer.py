@@ -3,14 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
-import jax
-
 from .. import checks, random
 from ..algorithm import Algorithm
 from ..outcome import Result
 from ..problem import Problem
 from ..storage import PathLike
-from . import checkpoint, settings, told
+from . import checkpoint, float64, settings, told
 from .trial import Trial, presented, without_functions
 
 _PROBLEM_KEYWORDS = ["equality_tolerance", "maximize", "noisy"]
@@ -38,7 +36,7 @@ class Optimizer:
             raise TypeError(f"Optimizer has no option {name!r}; pass their values to tell({name}=)")
         checks.known_options("Optimizer", options, known)
         own = settings.only(options, _PROBLEM_KEYWORDS)
-        with jax.enable_x64():
+        with float64.on_cpu():
             problem = space if isinstance(space, Problem) else without_functions(space)
             problem = problem.replace(**own) if own else problem
             config = settings.configure(problem, algorithm, options)
@@ -77,8 +75,8 @@ class Optimizer:
         """Report on the points of the last `ask`, in their order. An error changes nothing.
 
         Args:
-            values: A number for each point, or a vector under a multi-objective variant. None or
-                NaN marks a failure, which ranks last.
+            values: A number for each point, or a vector under a multi-objective variant. None, NaN
+                or a masked value marks a failure, which ranks last.
             inequalities: For each point, a number or an array that should be at most 0.
             equalities: For each point, a number or an array that should be 0.
         """

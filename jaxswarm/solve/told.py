@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
 from .. import problem
@@ -13,8 +14,14 @@ Layout = tuple[tuple[int, ...] | None, ...]
 """The shape of one point's entry under each of `NAMES`, or None where there are no entries."""
 
 
+class Failed(NamedTuple):
+    """An entry with None or `np.ma.masked` for what may be several numbers. `shape` is a guess."""
+
+    shape: tuple[int, ...]
+
+
 class Outcome(NamedTuple):
-    """What one point gave. None stands for a failure, or for constraints that do not exist."""
+    """What one point gave: arrays or `Failed`, and None for constraints that do not exist."""
 
     value: Any
     inequalities: Any
@@ -31,12 +38,37 @@ class Told(NamedTuple):
 
 
 def converted(name: str, entry: Any, several: bool) -> Any:
-    """One point's entry under one of `NAMES`, as float64."""
-    if name != "values":
-        return problem.as_constraints(name, entry, np)
-    if isinstance(entry, float) and not several:
+    """One point's entry under one of `NAMES`, as float64 with NaN where it is masked or None."""
+    if name == "values" and isinstance(entry, float) and not several:
         return np.float64(entry)
-    return problem.as_value(entry, several, np)
+    if name == "values" and several and _is_missing(entry):
+        return Failed((2,))
+    leaves, structure = jax.tree.flatten(entry, is_leaf=_is_missing)
+    filled = jax.tree.unflatten(structure, map(_filled, leaves))
+    if name == "values":
+        return problem.as_value(filled, several, np)
+    row = problem.as_constraints(name, filled, np)
+    return Failed(row.shape) if any(map(_is_missing, leaves)) else row
+
+
+def joined(entries: Sequence[Any]) -> Any:
+    """The converted entries of a list of constraint functions, as one."""
+    if any(isinstance(entry, Failed) for entry in entries):
+        return Failed((sum(entry.shape[0] for entry in entries),))
+    return np.concatenate(entries)
+
+
+def _is_missing(entry: Any) -> bool:
+    return entry is None or (np.ma.isMaskedArray(entry) and entry.ndim == 0 and bool(entry.mask))
+
+
+def _filled(leaf: Any) -> Any:
+    if _is_missing(leaf):
+        return np.nan
+    if isinstance(leaf, np.ndarray) and leaf.dtype == object:
+        return jax.tree.map(_filled, leaf.tolist(), is_leaf=_is_missing)
+    masked = np.ma.isMaskedArray(leaf) and np.ma.is_masked(leaf)
+    return np.where(leaf.mask, np.nan, leaf.data) if masked else leaf
 
 
 def parse(given: Sequence[Any], count: int, several: bool, layout: Layout | None) -> list[Outcome]:
@@ -49,18 +81,20 @@ def parse(given: Sequence[Any], count: int, several: bool, layout: Layout | None
                 f"the first tell had {name if omitted else 'no ' + name}; pass {name}= in every "
                 "tell or in none"
             )
-        column = [None] * count if omitted else _column(name, entries, count, several)
-        sized = several or name != "values"
-        if layout is None and sized and not omitted and all(entry is None for entry in column):
+        if omitted:
+            columns.append([None] * count)
+            continue
+        entries = _listed(name, entries, count)
+        if layout is None and (several or name != "values") and all(map(_is_missing, entries)):
             raise ValueError(
-                f"all the {name} of the first tell are None, so their number is unknown; pass an "
-                "array of NaN for a point that failed"
+                f"all the {name} of the first tell are None or masked, so their number is unknown; "
+                "pass an array of NaN for a point that failed"
             )
-        columns.append(column)
+        columns.append(_column(name, entries, several))
     return list(map(Outcome, *columns))
 
 
-def _column(name: str, entries: Any, count: int, several: bool) -> list[Any]:
+def _listed(name: str, entries: Any, count: int) -> list[Any]:
     if np.ma.isMaskedArray(entries):
         entries = np.ma.filled(entries.astype(float), np.nan)
     if hasattr(entries, "__array__"):
@@ -74,26 +108,39 @@ def _column(name: str, entries: Any, count: int, several: bool) -> list[Any]:
             f"{name} has {len(entries)} entries, but {count} points were asked; pass one for each, "
             "in order, with None for a point that failed"
         )
+    return entries
+
+
+def _column(name: str, entries: list[Any], several: bool) -> list[Any]:
     column = []
     for i, entry in enumerate(entries):
         try:
-            column.append(None if entry is None else converted(name, entry, several))
+            column.append(converted(name, entry, several))
         except (TypeError, ValueError) as error:
             raise type(error)(f"{name}[{i}]: {error}") from None
     return column
 
 
+def telling(outcomes: Iterable[Outcome]) -> Outcome:
+    """Under each name, the first entry whose shape is no guess, or else the first."""
+    columns = zip(*outcomes, strict=True)
+    return Outcome(*(min(column, key=lambda e: isinstance(e, Failed)) for column in columns))
+
+
 def layout_of(outcomes: Iterable[Outcome]) -> Layout:
     """The layout that the first outcomes set for all that follow."""
-    columns = zip(*outcomes, strict=True)
-    shapes = [next((e.shape for e in column if e is not None), None) for column in columns]
-    return shapes[0] or (), *shapes[1:]
+    return tuple(None if entry is None else entry.shape for entry in telling(outcomes))
+
+
+def has_guess(outcome: Outcome) -> bool:
+    """Whether the shape of any entry is a guess."""
+    return any(isinstance(entry, Failed) for entry in outcome)
 
 
 def check(outcome: Outcome, layout: Layout) -> None:
     """Refuse an outcome with more or fewer numbers than the others."""
     for name, entry, shape in zip(NAMES, outcome, layout, strict=True):
-        if entry is not None and entry.shape != shape:
+        if isinstance(entry, np.ndarray) and entry.shape != shape:
             raise ValueError(
                 f"one point has {name} of shape {entry.shape} and an earlier one {shape}; give the "
                 "same number for every point"
@@ -108,6 +155,6 @@ def in_lanes(outcomes: Mapping[int, Outcome], layout: Layout, size: int) -> Told
         check(outcome, layout)
         known[lane] = True
         for array, entry in zip(arrays, outcome, strict=True):
-            if entry is not None and array is not None:
+            if array is not None and not isinstance(entry, Failed):
                 array[..., lane] = entry
     return Told(arrays[0], arrays[1], arrays[2], known)

@@ -1,6 +1,7 @@
 """One trial driven from Python, in float64. `Optimizer` and `minimize(host=True)` are built on it.
 
-Float64 is on only inside these methods, and they never call the user's objective.
+Float64 is on, and the CPU is the default device, only inside these methods. They never call the
+user's objective.
 """
 
 from collections.abc import Mapping
@@ -9,7 +10,8 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, memory, spaces
+from .. import history, memory, random, spaces
+from ..algorithm import Proposal
 from ..history import History
 from ..outcome import Result
 from ..plan import Plan
@@ -17,7 +19,7 @@ from ..problem import Problem
 from ..pytree import with_fields
 from ..stages import START
 from ..state import Status
-from . import rounds, told
+from . import float64, rounds, told
 from .programs import Programs
 from .rounds import Cursor
 from .told import Layout, Outcome
@@ -68,14 +70,16 @@ class Trial:
         self.plan = with_fields(plan, problem=bare, trials=None)
         self.layout: Layout | None = None
         self.history: History | None = None
-        self._programs = Programs()
-        with jax.enable_x64():
+        self._programs = Programs(float64.brought)
+        self._key = float64.brought(key)
+        self._guessed: list[tuple[Proposal, Mapping[int, Outcome]]] = []
+        with float64.on_cpu():
             memory.check(plan)
-            self._on_device = jax.device_put(_anonymous(self.plan))
-        self.cursor: Cursor = self._call(rounds.begin, key)
+        self._on_device = float64.brought(_anonymous(self.plan))
+        self.cursor: Cursor = self._call(rounds.begin, self._key)
 
     def _call(self, function: Any, *args: Any, form: Any = None) -> Any:
-        with jax.enable_x64():
+        with float64.on_cpu():
             return self._programs(function, self._on_device, *args, form=form)
 
     @property
@@ -96,7 +100,7 @@ class Trial:
         """Their points, as NumPy and Python values that the caller may change."""
         positions, lanes = self.cursor.proposal.points, self.lanes()
         encoding, space = self._on_device.algorithm.encoding, self._on_device.problem.space
-        with jax.enable_x64():
+        with float64.on_cpu():
             decoded = self._programs(
                 rounds.decode, encoding, space, positions, form=positions.shape
             )
@@ -109,11 +113,19 @@ class Trial:
         """Their keys, the same that a compiled run gives a noisy objective."""
         at = self.cursor
         key = self._call(rounds.noise_key, at.state, at.phase, at.round, form=self.started)
-        keys = list(jax.random.split(key, at.proposal.points.shape[1]))
+        with float64.on_cpu():
+            words = np.asarray(jax.random.key_data(key))
+        # Made anew, so that they are on the user's own default device.
+        keys = list(jax.random.split(random.as_key(words), at.proposal.points.shape[1]))
         return [keys[lane] for lane in self.lanes()]
 
-    def tell(self, outcomes: Mapping[int, Outcome], layout: Layout) -> None:
-        """Go on to the next points. A lane with no outcome counts as never evaluated."""
+    def tell(self, outcomes: Mapping[int, Outcome], layout: Layout, guessed: bool = False) -> None:
+        """Go on to the next points. A lane with no outcome counts as never evaluated.
+
+        While the layout is `guessed`, because every point has failed, a later one may correct it.
+        """
+        self.correct(layout)
+        log = [*self._guessed, (self.cursor.proposal, outcomes)] if guessed else []
         at, buffers = self.cursor, self.history
         if not self.started:
             at = self._call(rounds.launch, at, told.in_lanes(outcomes, layout, at.widest))
@@ -125,12 +137,24 @@ class Trial:
             self._write(buffers, at, range(before + 1, int(at.state.iterations) + 1))
             if at.proposed:
                 break
-        self.cursor, self.layout, self.history = at, layout, buffers
+        vars(self).update(cursor=at, layout=layout, history=buffers, _guessed=log)
+
+    def correct(self, layout: Layout) -> None:
+        """If the layout so far was a wrong guess, tell the same outcomes again in the true one."""
+        if self.layout in (None, layout):
+            return
+        twin = Trial(self.plan, self._key)
+        for proposal, outcomes in self._guessed:
+            _require_same(twin.cursor.proposal, proposal)
+            twin.tell(outcomes, layout, guessed=True)
+        if not self.done:
+            _require_same(twin.cursor.proposal, self.cursor.proposal)
+        vars(self).update(vars(twin))
 
     def started_like(self, layout: Layout) -> Cursor:
         """The shapes that the cursor of this new trial will have once its start is told."""
         nothing = told.in_lanes({}, layout, self.cursor.widest)
-        with jax.enable_x64():
+        with float64.on_cpu():
             return jax.eval_shape(rounds.launch, self._on_device, self.cursor, nothing)
 
     def empty_history(self, started: Cursor) -> History | None:
@@ -150,6 +174,15 @@ class Trial:
         """The result so far, as NumPy arrays. `presented` makes it fit for the user."""
         state = self.cursor.state.replace(history=self.history)
         return jax.tree.map(np.array, self._call(rounds.conclusion, state))
+
+
+def _require_same(new: Proposal, old: Proposal) -> None:
+    same = np.array_equal(new.active, old.active) and new.points.shape == old.points.shape
+    if not same or not np.allclose(new.points, old.points, rtol=1e-12, atol=0):
+        raise ValueError(
+            "a function returned None or np.ma.masked at every point so far, and this variant "
+            "needed to know for how many numbers; return an array of NaN for a point that failed"
+        )
 
 
 def presented(result: Result, space: Any) -> Result:

@@ -103,7 +103,7 @@ def test_the_callback_stops_it_and_progress_shows(capsys):
 
 
 @pytest.mark.parametrize(
-    ("returned", "message"), [(None, "None"), (1j, "complex"), ([1, 2], "smpso"), ("1", "str")]
+    ("returned", "message"), [({}, "dict"), (1j, "complex"), ([1, 2], "smpso"), ("1", "str")]
 )
 def test_a_wrong_return_fails_at_the_first_point(returned, message):
     seen = []
