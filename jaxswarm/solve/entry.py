@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 
 from .. import checks, random, running
 from ..algorithm import Algorithm
 from ..outcome import Result
 from ..problem import Problem
-from . import compiled, settings
+from . import compiled, float64, settings
 from . import host as hosted
 from .monitor import Monitor
 from .polish import method_for
@@ -62,20 +61,22 @@ def minimize(
         _refuse_tracing("host=True", (problem, algorithm, key, list(options.values())))
         if polish:
             raise ValueError("polish needs JAX's gradients, so it cannot go with host=True")
-        with jax.enable_x64():
+        with float64.on_cpu():
             config = settings.configure(problem, algorithm, options)
-        return hosted.Search(config, monitor, executor).run(key)
+        with monitor.showing(config):
+            return hosted.Search(config, monitor, executor).run(key)
     if executor is not None:
         raise ValueError("executor evaluates plain Python functions; pass host=True with it")
     config = settings.configure(problem, algorithm, options)
     method = method_for(polish, config)
-    if not _is_traced((config, key)):
-        config = running.refreshed(config)  # It may turn out to close over traced values.
-    if not monitor.idle:
-        _refuse_tracing("progress, callback or time_limit", (config, key))
-    if _is_traced((config, key)):
-        return compiled.traced_search(key, config, method)
-    return compiled.Search(config, monitor).run(key, method)
+    with monitor.showing(config):
+        if not _is_traced((config, key)):
+            config = running.refreshed(config)  # It may turn out to close over traced values.
+        if not monitor.idle:
+            _refuse_tracing("progress, callback or time_limit", (config, key))
+        if _is_traced((config, key)):
+            return compiled.traced_search(key, config, method)
+        return compiled.Search(config, monitor).run(key, method)
 
 
 def _is_traced(inputs: Any) -> bool:
