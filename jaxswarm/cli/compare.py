@@ -14,6 +14,7 @@ from typing import Any
 import jax
 
 from .. import __version__, experiments, problems, variants
+from ..experiments import ties
 from ..problem import Problem
 from . import report
 
@@ -64,6 +65,12 @@ def add_parser(commands: Any) -> None:
     )
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
     add("--float64", action="store_true", help="compute in float64, not float32")
+    add(
+        "--tolerance",
+        type=float,
+        metavar="ERROR",
+        help="errors up to this tie in tests and ranks (default: 1e-8; 0 compares all digits)",
+    )
     add("--centre-bias", action="store_true", help="also move the optima, and flag who suffers")
     add(
         "--out", "--output", type=Path, metavar="FOLDER", help=f"where to write (default: {FOLDER})"
@@ -83,6 +90,7 @@ def _count(text: str) -> int:
 
 
 def _compare(arguments: argparse.Namespace) -> None:
+    ties.checked(arguments.tolerance)
     with jax.enable_x64(arguments.float64 or jax.enable_x64.value):
         recipes = [_parsed(text) for text in _split(arguments.variants or VARIANTS)]
         algorithms = [variants.get(name, **options) for name, options in recipes]
@@ -110,7 +118,7 @@ def _compare(arguments: argparse.Namespace) -> None:
         finally:
             if is_new and folder is not None and not any(folder.iterdir()):
                 folder.rmdir()
-    report.deliver(study, folder, arguments.json)
+    report.deliver(study, folder, arguments.json, arguments.tolerance)
     if checkpoint is not None:
         checkpoint.unlink(missing_ok=True)
 
@@ -164,7 +172,7 @@ def _writable(chosen: Path | None) -> Path | None:
 
 def _checkpoint_name(arguments: argparse.Namespace) -> str:
     """A name of this command's own, so that it resumes itself and never meets another's file."""
-    ignored = "handler", "out", "json", "quiet", "cache"
+    ignored = "handler", "out", "json", "quiet", "cache", "tolerance"
     settings = {name: value for name, value in vars(arguments).items() if name not in ignored}
     identity = repr((settings, __version__, jax.enable_x64.value))
     return f"unfinished-{hashlib.sha256(identity.encode()).hexdigest()[:8]}.npz"

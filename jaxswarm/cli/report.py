@@ -12,13 +12,14 @@ from ..experiments import Study
 _STATISTIC = "median"  # One stuck trial decides a mean, which may then contradict the rank tests.
 
 
-def deliver(study: Study, folder: Path | None, as_json: bool) -> None:
+def deliver(study: Study, folder: Path | None, as_json: bool, tolerance: float | None) -> None:
     """Print a study's table or its JSON, and write its files if there is a folder."""
     if not as_json:
-        print(f"\n{_text(study)}\n", flush=True)
-    files = [] if folder is None else _write(study, folder)
+        print(f"\n{_text(study, tolerance)}\n", flush=True)
+    files = [] if folder is None else _write(study, folder, tolerance)
     if as_json:
-        print(json.dumps(_finite(_document(study) | {"files": list(map(str, files))}), indent=2))
+        document = _document(study, tolerance) | {"files": list(map(str, files))}
+        print(json.dumps(_finite(document), indent=2))
         return
     times = "Compiling took {compile:.1f} s and running {run:.1f} s, in {wall:.1f} s of wall time."
     print(times.format(**study.timing))
@@ -30,8 +31,13 @@ def _checks_bias(study: Study) -> bool:
     return any("shifted_from" in cell.settings for cell in study.cells)
 
 
-def _text(study: Study) -> str:
-    table = study.table(_STATISTIC)
+def _success(study: Study, tolerance: float | None) -> dict[str, Any]:
+    """What a summary counts as success. A run's own target comes first."""
+    return {"tolerance": tolerance} if study.cells[0].settings["target"] is None else {}
+
+
+def _text(study: Study, tolerance: float | None) -> str:
+    table = study.table(_STATISTIC, tolerance=tolerance)
     caption = textwrap.fill(table.attrs["caption"], 100, break_on_hyphens=False)
     parts = [table.rename_axis(None).to_string(), caption]
     if _checks_bias(study):
@@ -42,8 +48,12 @@ def _text(study: Study) -> str:
     return "\n\n".join(parts)
 
 
-def _document(study: Study) -> dict[str, Any]:
-    frames = {"summary": study.summary(errors=True), "tests": study.tests(), "ranks": study.ranks()}
+def _document(study: Study, tolerance: float | None) -> dict[str, Any]:
+    frames = {
+        "summary": study.summary(errors=True, **_success(study, tolerance)),
+        "tests": study.tests(tolerance=tolerance),
+        "ranks": study.ranks(tolerance=tolerance),
+    }
     frames["summary"].insert(2, "quantity", [cell.quantity(errors=True) for cell in study.cells])
     if _checks_bias(study):
         frames["centre_bias"] = study.centre_bias()
@@ -68,15 +78,15 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _write(study: Study, folder: Path) -> list[Path]:
+def _write(study: Study, folder: Path, tolerance: float | None) -> list[Path]:
     import matplotlib
 
     matplotlib.use("agg")
     writers = {
         "study.npz": study.save,
-        "table.md": lambda path: study.to_markdown(path, _STATISTIC),
-        "table.tex": lambda path: study.to_latex(path, _STATISTIC),
-        "summary.csv": study.to_csv,
+        "table.md": lambda path: study.to_markdown(path, _STATISTIC, tolerance=tolerance),
+        "table.tex": lambda path: study.to_latex(path, _STATISTIC, tolerance=tolerance),
+        "summary.csv": lambda path: study.to_csv(path, **_success(study, tolerance)),
         "trials.csv": lambda path: study.to_csv(path, "trials"),
     }
     for name, write in writers.items():

@@ -9,12 +9,12 @@ import numpy as np
 
 from .. import problems
 from ..problem import Problem
+from . import ties
 from .cell import Cell
 
 SHIFT_SEED = 1
 
 _FEWEST_FLOATS = 256  # Closer to an optimum than this many floats, rounding decides the error.
-_SOLVED = 1e-8
 
 
 def with_shifted(tasks: dict[str, Problem]) -> tuple[dict[str, Problem], dict[str, dict[str, Any]]]:
@@ -50,7 +50,7 @@ def _floor(task: Problem) -> float:
     noise = {"key": jax.random.key(0)} if task.noisy else {}
     points = objective.optimum_at + np.stack([0 * step, step])
     at, near = np.asarray(_values(objective, points, noise), float)
-    return max(float(near - at), _SOLVED)
+    return max(float(near - at), ties.DEFAULT)
 
 
 @jax.jit
@@ -62,6 +62,7 @@ def verdicts(cells: Sequence[Cell], alpha: float, factor: float) -> list[dict[st
     """A row for each algorithm on each problem that has a shifted twin."""
     from . import statistics
 
+    alpha = statistics.level(alpha)
     plain = {(cell.entrant, cell.problem): cell for cell in cells}
     rows: dict[str, list[dict[str, Any]]] = {}
     for cell in cells:

@@ -1,7 +1,8 @@
 """The trials of one algorithm on one problem: what a study is made of."""
 
 import dataclasses
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,21 @@ class Cell:
         """The best `value` that there is, if it is known."""
         return self.settings.get("optimum")
 
+    @functools.cached_property
+    def precision(self) -> type[np.floating]:
+        """The float type that the values were worked out in.
+
+        Outside results may have been widened since. They are taken for float32 if that holds them
+        all, and one is the optimum as float32 holds it.
+        """
+        value = self["value"]
+        with np.errstate(over="ignore"):
+            fits = np.array_equal(value.astype(np.float32), value, equal_nan=True)
+            rounded = float(np.float32(self.optimum or 0))
+        widened = fits and rounded not in (0, self.optimum) and rounded in value
+        outside = "precision" not in self.settings
+        return np.float32 if value.dtype == np.float32 or (outside and widened) else np.float64
+
     @property
     def failed(self) -> np.ndarray:
         """The trials that ended with NaN or the worst infinity."""
@@ -94,10 +110,19 @@ class Cell:
         return 0 - value if self.maximize else value
 
     def shown(self, loss: Any, errors: bool) -> np.ndarray:
-        """A loss as its distance from the optimum if asked for and known, or else as a value."""
+        """A loss as its distance from the optimum if asked for and known, or else as a value.
+
+        The trials could do no better than the float nearest to the optimum, so that has error 0.
+        """
         if errors and self.optimum is not None:
-            return loss - self.signed(self.optimum)
+            return loss - self.signed(self.precision(self.optimum))
         return self.signed(loss)
+
+    def figure(self, statistic: Callable[[np.ndarray], Any], loss: Any, errors: bool) -> Any:
+        """A statistic of some losses, as `shown`. Errors are taken first, to keep their digits."""
+        if errors and self.optimum is not None:
+            return statistic(self.shown(loss, errors))
+        return self.signed(statistic(loss))
 
     def quantity(self, errors: bool) -> str:
         """The name of what `shown` gives."""

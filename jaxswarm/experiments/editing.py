@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks
+from . import ties
 from .cell import Cell, by_problem, text
 from .labels import plain
 
@@ -44,8 +45,29 @@ def merged(cells: Sequence[Cell]) -> list[Cell]:
             if values and name in ("maximize", "optimum"):
                 shared[name] = values[0]
         _warn_if_unfair(problem, rivals)
-        result += [cell.replace(settings=cell.settings | shared) for cell in rivals]
+        joined = [cell.replace(settings=cell.settings | shared) for cell in rivals]
+        told = [new for old, new in zip(rivals, joined, strict=True) if old.optimum is None]
+        warn_if_beyond_optimum(told, joined, stacklevel=4)
+        result += joined
     return result
+
+
+def warn_if_beyond_optimum(
+    suspects: Sequence[Cell], rivals: Sequence[Cell], stacklevel: int
+) -> None:
+    """Warn of results that are better than their problem's optimum, which would win every test."""
+    suspects = [cell for cell in suspects if cell.optimum is not None]
+    slack = ties.slack(rivals) if suspects else 0
+    for cell in suspects:
+        if beyond := (cell.shown(cell.loss, True) < -slack).sum():
+            warnings.warn(
+                f"{cell.entrant} on {cell.problem} has {beyond} value(s) "
+                f"{'above' if cell.maximize else 'below'} the optimum {cell.optimum:.9g}, as far "
+                f"as {cell.signed(cell.loss.min()):.9g}, and they rank first; check that they are "
+                "values and not errors, of the same problem and with the same sign, or correct "
+                "the optimum",
+                stacklevel=stacklevel,
+            )
 
 
 def _same(name: str, a: Any, b: Any) -> bool:

@@ -36,7 +36,10 @@ def of_trials(cells: Sequence[Cell]) -> pd.DataFrame:
         column = np.concatenate([cell[name] for cell in cells])
         frame[name] = column.astype({"f": float, "b": bool}.get(column.dtype.kind, np.int64))
     frame["error"] = np.concatenate(
-        [c.signed(c["value"]) - c.signed(np.nan if c.optimum is None else c.optimum) for c in cells]
+        [
+            np.full(len(c), np.nan) if c.optimum is None else c.shown(c.signed(c["value"]), True)
+            for c in cells
+        ]
     )
     codes = np.concatenate([cell.arrays.get("status", np.full(len(cell), -1)) for cell in cells])
     frame["status"] = pd.Series(codes).map({int(code): code.name.lower() for code in Status})
@@ -90,9 +93,10 @@ def _arrays(rows: pd.DataFrame) -> dict[str, np.ndarray]:
             f"the trials of {first['algorithm']} on {first['problem']} are not distinct whole "
             "numbers; name the columns that tell them apart with axes=, or drop the trial column"
         )
+    narrow = getattr(rows["value"].dtype, "type", None) is np.float32
     return {
         "trial": trial.astype(np.int64),
-        "value": numbers("value", np.nan),
+        "value": numbers("value", np.nan).astype(np.float32 if narrow else float),
         "feasible": numbers("feasible", ~(violation > 0)) > 0,
         "violation": violation,
         **{name: numbers(name, np.nan) for name in ("evaluations", "iterations")},

@@ -7,7 +7,9 @@ import numpy as np
 from scipy import stats
 
 from .. import checks
+from . import ties
 from .cell import Cell, by_problem, entrants
+from .permutation import rank_sum, signed_rank
 
 Row = dict[str, Any]
 
@@ -51,13 +53,6 @@ def superiority(a: np.ndarray, b: np.ndarray) -> float:
     return float((ranks_of_b.mean() - (len(b) + 1) / 2) / len(a))
 
 
-def rank_sum(a: np.ndarray, b: np.ndarray, alternative: str = "two-sided") -> float:
-    """The p-value of the Mann-Whitney test, which is 1 if every number is the same."""
-    if (a == a[0]).all() and (b == a[0]).all():
-        return 1.0
-    return float(stats.mannwhitneyu(a, b, alternative=alternative).pvalue)
-
-
 def paired(a: Cell, b: Cell) -> bool:
     """Whether each trial of one cell began with the same swarm as that of the other."""
     start = a.settings.get("start")
@@ -71,7 +66,7 @@ def _duel(cell: Cell, reference: Cell) -> tuple[Row, bool]:
     effect = superiority(a, b)
     if paired(cell, reference):
         gaps = (a - b)[a != b]
-        p = float(stats.wilcoxon(a, b).pvalue) if len(gaps) else 1.0
+        p = signed_rank(gaps)
         ahead = (np.sign(gaps) * stats.rankdata(abs(gaps))).sum() < 0
         row = {"test": "signed-rank", "ties": len(a) - len(gaps)}
     else:
@@ -94,10 +89,13 @@ def reference_of(cells: Sequence[Cell], against: str | None) -> str:
     return names[0] if against is None else checks.one_of("algorithm", against, names)
 
 
-def duels(cells: Sequence[Cell], against: str | None, alpha: float) -> list[Row]:
+def duels(
+    cells: Sequence[Cell], against: str | None, alpha: float, tolerance: float | None
+) -> list[Row]:
     """Each entrant against one of them. Holm's adjustment is made within each problem."""
     against, alpha, rows = reference_of(cells, against), level(alpha), []
-    for problem, rivals in by_problem(cells).items():
+    for problem, found in by_problem(cells).items():
+        rivals, width = ties.settled(found, tolerance), ties.rule_for(found, tolerance).tolerance
         reference = next((cell for cell in rivals if cell.entrant == against), None)
         if reference is None:
             continue
@@ -106,30 +104,20 @@ def duels(cells: Sequence[Cell], against: str | None, alpha: float) -> list[Row]
         for (entrant, (row, ahead)), p in zip(tested.items(), adjusted, strict=True):
             outcome = "tie" if p >= alpha else "win" if ahead else "loss"
             labels = {"problem": problem, "algorithm": entrant, "against": against}
-            rows.append(labels | row | {"p_holm": float(p), "outcome": outcome})
+            rows.append(labels | row | {"p_holm": float(p), "outcome": outcome, "tolerance": width})
     return rows
 
 
-def problem_ranks(cells: Sequence[Cell]) -> np.ndarray:
+def problem_ranks(cells: Sequence[Cell], tolerance: float | None) -> np.ndarray:
     """(problems, entrants): the ranks of the medians, on the problems that every entrant ran."""
     names, rows = entrants(cells), []
-    for rivals in by_problem(cells).values():
+    for rivals in by_problem(ties.settled(cells, tolerance)).values():
         if len(rivals) == len(names):
             medians = {
                 c.entrant: np.median(v) for c, v in zip(rivals, comparable(rivals), strict=True)
             }
             rows.append(stats.rankdata([medians[name] for name in names]))
     return np.reshape(rows, (len(rows), len(names)))
-
-
-def friedman(ranks: np.ndarray) -> float:
-    """The p-value for "all entrants rank alike": Friedman's test, or the sign test for two."""
-    if (ranks == ranks[:, :1]).all():
-        return 1.0
-    if ranks.shape[1] == 2:
-        wins, losses = (int((ranks[:, i] == 1).sum()) for i in (0, 1))
-        return float(stats.binomtest(wins, wins + losses).pvalue)
-    return float(stats.friedmanchisquare(*ranks.T).pvalue)
 
 
 def critical_difference(problems: int, rivals: int, alpha: float) -> float:

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import checks
 from ..storage import PathLike
-from . import bias, editing, fronts, storage, summaries
+from . import bias, editing, fronts, storage, summaries, ties
 from .cell import Cell, axis_names, by_problem, entrants
 
 # pandas, SciPy and matplotlib are slow to import, so methods import the modules that need them.
@@ -20,7 +20,11 @@ if TYPE_CHECKING:
 
     from .tables import Table
 
-_TEST_COLUMNS = "problem algorithm against test ties infeasible failed effect p p_holm outcome"
+_TEST_COLUMNS = (
+    "problem algorithm against test ties infeasible failed effect p p_holm outcome friedman_rank "
+    "tolerance"
+)
+_TABLE_OPTIONS = "against", "alpha", "errors", "digits", "tolerance"
 
 
 class Study:
@@ -78,59 +82,72 @@ class Study:
         ]
         return frames.of_cells(self.cells, rows)
 
-    def tests(self, against: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame:
+    def tests(
+        self, against: str | None = None, *, alpha: float = 0.05, tolerance: float | None = None
+    ) -> pd.DataFrame:
         """Each algorithm against one of them, by default the first, on each problem.
 
         The test is Wilcoxon's signed-rank where trials share their start, and rank-sum otherwise.
         `p_holm` is adjusted within the problem. `effect` is the chance that a trial of `algorithm`
         beats one of `against`, and `outcome` is its "win", "tie" or "loss". `friedman_rank` is
         its mean rank over the problems.
+
+        Args:
+            against: The algorithm that the others are tested against.
+            alpha: The significance level.
+            tolerance: Errors up to this tie; 0 compares the values as they are. The default is
+                1e-8, or less on a problem of tiny scale, and the `tolerance` column has it. With
+                no known optimum, errors are measured from the best trial.
         """
         import pandas as pd
 
         from . import statistics
 
-        rows = statistics.duels(self.cells, against, alpha)
-        frame, ranks = pd.DataFrame(rows, columns=_TEST_COLUMNS.split()), self._mean_ranks()
-        return frame.assign(friedman_rank=frame["algorithm"].map(ranks))
+        rows = statistics.duels(self.cells, against, alpha, tolerance)
+        frame = pd.DataFrame(rows, columns=_TEST_COLUMNS.split())
+        return frame.assign(friedman_rank=frame["algorithm"].map(self._mean_ranks(tolerance)))
 
-    def ranks(self, against: str | None = None, *, alpha: float = 0.05) -> pd.DataFrame:
+    def ranks(
+        self, against: str | None = None, *, alpha: float = 0.05, tolerance: float | None = None
+    ) -> pd.DataFrame:
         """One row for each algorithm, best first, over the problems that all of them ran.
 
         It has the mean rank of the algorithm's median; its wins, ties and losses in `tests`; and,
         alike in each row, the p-value of Friedman's test and Nemenyi's critical difference.
+        The arguments are those of `tests`.
         """
         import pandas as pd
 
-        from . import statistics
+        from . import friedman, statistics
 
-        ranks = statistics.problem_ranks(self.cells)
+        ranks = statistics.problem_ranks(self.cells, tolerance)
         if not len(ranks):
             raise ValueError("no problem was run by every algorithm; select() some that share one")
-        tests = statistics.duels(self.cells, against, alpha)
+        tests = statistics.duels(self.cells, against, alpha, tolerance)
         frame = pd.DataFrame({"algorithm": entrants(self.cells), "mean_rank": ranks.mean(0)})
         for column, outcome in (("wins", "win"), ("ties", "tie"), ("losses", "loss")):
             met = [row["algorithm"] for row in tests if row["outcome"] == outcome]
             frame[column] = [met.count(name) for name in frame["algorithm"]]
         frame["against"] = statistics.reference_of(self.cells, against)
-        frame["problems"], frame["friedman_p"] = len(ranks), statistics.friedman(ranks)
+        frame["problems"], frame["friedman_p"] = len(ranks), friedman.p_value(ranks)
         frame["critical_difference"] = statistics.critical_difference(
             len(ranks), ranks.shape[1], alpha
         )
         return frame.sort_values("mean_rank", kind="stable", ignore_index=True)
 
-    def _mean_ranks(self) -> dict[str, float]:
+    def _mean_ranks(self, tolerance: float | None) -> dict[str, float]:
         from . import statistics
 
-        ranks = statistics.problem_ranks(self.cells)
+        ranks = statistics.problem_ranks(self.cells, tolerance)
         return dict(zip(entrants(self.cells), ranks.mean(0), strict=True)) if len(ranks) else {}
 
-    def variance(self, of: str = "rank") -> pd.Series:
+    def variance(self, of: str = "rank", *, tolerance: float | None = None) -> pd.Series:
         """A sweep's shares of variance: each axis, each pair of axes, and between trials.
 
         Args:
             of: "rank" for the trials' ranks in the whole sweep, or "value". Values span
                 decades, so their variance mostly describes the few worst cells.
+            tolerance: Errors up to this share a rank, as in `tests`.
         """
         import pandas as pd
 
@@ -138,7 +155,8 @@ class Study:
 
         samples = {cell: cell.loss for cell in self.cells}
         if checks.one_of("of", of, ("rank", "value")) == "rank":
-            samples = dict(zip(self.cells, statistics.joint_ranks(self.cells), strict=True))
+            ranks = statistics.joint_ranks(ties.settled(self.cells, tolerance))
+            samples = dict(zip(self.cells, ranks, strict=True))
         elif not all(np.isfinite(sample).all() for sample in samples.values()):
             raise ValueError("some trials are infeasible or not finite; pass of='rank'")
         shares = summaries.variance_shares(self.cells, list(samples.values()))
@@ -160,8 +178,8 @@ class Study:
 
         Args:
             statistic: "mean", "median" or "best".
-            **options: `against` and `alpha`, as in `tests`; `errors=False` for values in place of
-                distances from a known optimum; `digits`.
+            **options: `against`, `alpha` and `tolerance`, as in `tests`; `errors=False` for values
+                in place of distances from a known optimum; `digits`.
         """
         return self._table(statistic, options).to_frame()
 
@@ -188,7 +206,7 @@ class Study:
     def _table(self, statistic: str, options: dict[str, Any]) -> Table:
         from . import tables
 
-        checks.known_options("a table", options, ("against", "alpha", "errors", "digits"))
+        checks.known_options("a table", options, _TABLE_OPTIONS)
         return tables.results(self.cells, statistic, **options)
 
     def plot(self, kind: str | None = None, **options: Any) -> Figure:
@@ -252,7 +270,10 @@ class Study:
         """
         from . import frames
 
-        return cls(frames.to_cells(frame, axes, maximize, optimum))
+        cells = frames.to_cells(frame, axes, maximize, optimum)
+        for rivals in by_problem(cells).values():
+            editing.warn_if_beyond_optimum(rivals, rivals, stacklevel=3)
+        return cls(cells)
 
     def save(self, path: PathLike) -> None:
         """Write the results, settings, key and versions atomically, with no pickle."""

@@ -8,27 +8,32 @@ import numpy as np
 
 from .. import checks
 from ..state import Status
+from . import ties
 from .cell import Cell, axis_names
-
-DEFAULT_TOLERANCE = 1e-8
 
 
 def spread(cell: Cell, errors: bool) -> dict[str, Any]:
     """A cell's figures. An infeasible or failed trial counts as infinitely bad."""
     loss = cell.loss
-    usable = cell.shown(loss[loss < np.inf], errors)
+    usable = loss[loss < np.inf]
+    middle = {"median": np.median, "best": np.min, "worst": np.max}
     with np.errstate(invalid="ignore"):
-        middle = {"median": np.median(loss), "best": loss.min(), "worst": loss.max()}
         return {
             "trials": len(cell),
-            "mean": float(cell.shown(loss.mean(), errors)),
+            "mean": float(cell.figure(mean, loss, errors)),
             "std": deviation(loss),
-            **{name: float(cell.shown(figure, errors)) for name, figure in middle.items()},
+            **{name: float(cell.figure(of, loss, errors)) for name, of in middle.items()},
             "infeasible": int(cell.infeasible.sum()),
             "failed": int(cell.failed.sum()),
-            "feasible_mean": float(usable.mean()) if len(usable) else np.nan,
+            "feasible_mean": float(cell.figure(mean, usable, errors)) if len(usable) else np.nan,
             "evaluations": float(cell["evaluations"].mean()),
         }
+
+
+def mean(values: np.ndarray) -> float:
+    """The mean. A second pass keeps that of nearly equal values from falling outside them."""
+    rough = values.mean()
+    return float(rough + (values - rough).mean() if np.isfinite(rough) else rough)
 
 
 def deviation(values: np.ndarray) -> float:
@@ -36,7 +41,7 @@ def deviation(values: np.ndarray) -> float:
     if len(values) < 2 or not np.isfinite(values).all():
         return np.nan
     scale = 2.0 ** np.frexp(abs(values).max() / 2)[1]
-    return float((values / scale).std(ddof=1) * scale)
+    return float((values / scale - values[0] / scale).std(ddof=1) * scale)
 
 
 def quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
@@ -47,6 +52,11 @@ def quantiles(values: np.ndarray, levels: Sequence[float]) -> np.ndarray:
         return np.where(below == above, below, np.where(np.isnan(between), below + above, between))
 
 
+def quartiles(values: np.ndarray) -> np.ndarray:
+    """The lower quartile, the median and the upper quartile."""
+    return quantiles(values, (0.25, 0.5, 0.75))
+
+
 def goal(cell: Cell, target: float | None, tolerance: float | None) -> float | None:
     """The value that counts as success, if there is one."""
     if target is not None and tolerance is not None:
@@ -55,9 +65,8 @@ def goal(cell: Cell, target: float | None, tolerance: float | None) -> float | N
         return float(checks.real("target", target))
     if tolerance is None and cell.settings.get("target") is not None:
         return cell.settings["target"]
-    tolerance = DEFAULT_TOLERANCE if tolerance is None else checks.real("tolerance", tolerance)
-    if tolerance < 0:
-        raise ValueError(f"tolerance = {tolerance} is negative; pass 0 or more")
+    given = ties.checked(tolerance)
+    tolerance = ties.DEFAULT if given is None else given
     if cell.optimum is None:
         return None
     return float(cell.signed(cell.signed(cell.optimum) + tolerance))
@@ -68,7 +77,7 @@ def hitting_times(cell: Cell, target: float) -> np.ndarray:
     if target == cell.settings.get("target"):
         return np.where(cell["status"] == Status.TARGET, cell["evaluations"], np.inf)
     # The trials could do no better than the float nearest to the target.
-    bar = cell.signed(np.asarray(target, cell["value"].dtype))
+    bar = cell.signed(cell.precision(target))
     if "history.value" not in cell.arrays:
         return np.where(cell.loss <= bar, cell["evaluations"], np.inf)
     return np.where(cell.loss_curves <= bar, cell["history.evaluations"], np.inf).min(1)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
-from . import statistics, summaries
+from . import statistics, summaries, ties
 from .cell import Cell, by_problem, entrants
 
 _MARKS = {"win": "+", "tie": "=", "loss": "-"}
@@ -19,6 +19,7 @@ _STATISTICS = {
     "median": "Median (interquartile range)",
     "best": "Best",
 }
+_FIGURES: dict[str, Any] = {"mean": summaries.mean, "median": np.median, "best": np.min}
 _LATEX = {character: "\\" + character for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -116,6 +117,7 @@ def results(
     alpha: float = 0.05,
     errors: bool = True,
     digits: int | None = None,
+    tolerance: float | None = None,
 ) -> Table:
     """The table of some cells. `Study.table` describes the arguments."""
     checks.one_of("statistic", statistic, _STATISTICS)
@@ -123,11 +125,12 @@ def results(
     names, problems = entrants(cells), by_problem(cells)
     # The first cell of a sweep is nothing special, so nothing is tested against it unasked.
     tested = against is not None or not any(cell.axes for cell in cells)
-    tests = statistics.duels(cells, against, alpha) if tested else []
+    tests = statistics.duels(cells, against, alpha, tolerance) if tested else []
     marks = {(row["problem"], row["algorithm"]): _MARKS[row["outcome"]] for row in tests}
     rows = []
     for problem, rivals in problems.items():
-        standing = {cell: _standing(cell, statistic) for cell in rivals}
+        pairs = zip(rivals, ties.settled(rivals, tolerance), strict=True)
+        standing = {cell: _standing(settled, statistic) for cell, settled in pairs}
         top = min(standing.values())
         entries = {
             cell.entrant: dataclasses.replace(
@@ -138,8 +141,9 @@ def results(
             for cell in rivals
         }
         rows.append((problem, [entries.get(name, Entry()) for name in names]))
-    totals = _totals(cells, tests) if len(problems) > 1 and len(names) > 1 else []
+    totals = _totals(cells, tests, tolerance) if len(problems) > 1 and len(names) > 1 else []
     caption = _caption(cells, statistic, errors, tests, alpha)
+    caption += f" {ties.described(cells, tolerance)}" if len(names) > 1 else ""
     rows += totals
     if len(names) <= max(_MOST_COLUMNS, len(problems)):
         return Table("problem", names, rows, len(totals), caption)
@@ -147,25 +151,30 @@ def results(
     return Table("algorithm", [label for label, _ in rows], turned, 0, caption)
 
 
+def _counted(cell: Cell, statistic: str) -> np.ndarray:
+    """The losses that a statistic is taken of. A mean leaves out the unusable trials."""
+    return cell.loss[cell.loss < np.inf] if statistic == "mean" else cell.loss
+
+
 def _standing(cell: Cell, statistic: str) -> tuple[float, float]:
     """What the best entry has the least of. A mean first needs the fewest unusable trials."""
-    loss = cell.loss
-    if statistic != "mean":
-        return 0.0, float(np.median(loss) if statistic == "median" else loss.min())
-    usable = loss[loss < np.inf]
-    return 1 - len(usable) / len(loss), float(usable.mean()) if len(usable) else np.inf
+    loss = _counted(cell, statistic)
+    loss = loss if cell.optimum is None else cell.shown(loss, True)
+    return 1 - len(loss) / len(cell), float(_FIGURES[statistic](loss)) if len(loss) else np.inf
 
 
 def _entry(cell: Cell, statistic: str, errors: bool, digits: int | None) -> Entry:
-    loss, spread = cell.loss, np.nan
+    loss, spread, figure = _counted(cell, statistic), np.nan, "none"
     if statistic == "mean":
-        spread = summaries.deviation(loss[loss < np.inf])
+        spread = summaries.deviation(loss)
     elif statistic == "median" and len(loss) > 1:
-        spread = np.ptp(summaries.quantiles(loss, (0.25, 0.75)))
-    figure = _standing(cell, statistic)[1]
+        with np.errstate(invalid="ignore"):
+            spread = np.ptp(cell.figure(summaries.quartiles, loss, errors))
     digits = digits or (3 if errors and cell.optimum is not None else 6)
+    if _standing(cell, statistic)[1] < np.inf:
+        figure = _number(float(cell.figure(_FIGURES[statistic], loss, errors)), digits)
     return Entry(
-        _number(float(cell.shown(figure, errors)), digits) if figure < np.inf else "none",
+        figure,
         f"({_number(spread, min(digits, 3))})" if np.isfinite(spread) else "",
         note=f"[{cell.trouble}]" if cell.trouble else "",
     )
@@ -175,13 +184,15 @@ def _number(value: float, digits: int) -> str:
     return re.sub(r"\.(?!\d)", "", f"{value:#.{digits}g}") if value else "0"
 
 
-def _totals(cells: Sequence[Cell], tests: list[dict[str, Any]]) -> list[tuple[str, list[Entry]]]:
+def _totals(
+    cells: Sequence[Cell], tests: list[dict[str, Any]], tolerance: float | None
+) -> list[tuple[str, list[Entry]]]:
     def record(name: str) -> Entry:
         outcomes = [row["outcome"] for row in tests if row["algorithm"] == name]
         return Entry("/".join(str(outcomes.count(o)) for o in _MARKS) if outcomes else "")
 
     totals = [("win/tie/loss", [record(name) for name in entrants(cells)])] if tests else []
-    ranks = statistics.problem_ranks(cells)
+    ranks = statistics.problem_ranks(cells, tolerance)
     if len(ranks):
         means = ranks.mean(0)
         totals.append(("mean rank", [Entry(f"{m:.2f}", best=m == means.min()) for m in means]))

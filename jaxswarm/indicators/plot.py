@@ -1,16 +1,16 @@
 """Drawing fronts."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .. import palette
 from ..outcome import Result
 from .measures import as_front
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MARKERS = "o^sDvP"
+_MOST_ROWS = 6
 _TRUE_FRONT = {"color": "0.7", "label": "true front", "zorder": 1}
 
 
@@ -32,9 +32,9 @@ def plot_front(
     if not named:
         raise ValueError("fronts is empty; pass at least one front")
     layers = [] if true_front is None else [(as_front("true_front", true_front), _TRUE_FRONT, ".")]
-    for i, (name, marker) in enumerate(zip(named, itertools.cycle(_MARKERS))):
-        style = {"color": f"C{i}", "label": _literal(name), "zorder": 2 + i}
-        layers.append((_values(name, named[name]), style, marker))
+    for i, (name, colour) in enumerate(zip(named, palette.colours(len(named)), strict=True)):
+        style = {"color": colour, "label": _literal(name), "zorder": 2 + i}
+        layers.append((_values(name, named[name]), style, palette.marker(i)))
     counts = sorted({values.shape[1] for values, _, _ in layers})
     if len(counts) > 1:
         raise ValueError(f"the fronts have {counts} objectives; pass fronts of one problem")
@@ -56,7 +56,8 @@ def plot_front(
         ax.set(**dict(zip(("xlabel", "ylabel", "zlabel"), names, strict=False)))
     if len(layers) > 1 or isinstance(fronts, Mapping):
         # A legend leaves out a label that starts with "_", unless it is set afterwards.
-        legend = ax.legend(handles, [" "] * len(handles))
+        crowded = {"fontsize": "x-small", "ncols": 2} if len(handles) > _MOST_ROWS else {}
+        legend = ax.legend(handles, [" "] * len(handles), **crowded)
         for text, (_, style, _) in zip(legend.get_texts(), layers, strict=True):
             text.set_text(style["label"])
     return ax.figure

@@ -1,6 +1,7 @@
 import json
 import os
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -77,6 +78,7 @@ def test_the_defaults_float64_and_ctrl_c(monkeypatch, capsys):
         ("--trials 0", "trials = 0"),
         ("--dim -1", "dim = -1"),
         ("--seed -1", "seed -1"),
+        ("--tolerance -1", "tolerance = -1.0 is negative"),
         ("--out file/below", "another folder with --out"),
     ],
 )
@@ -87,3 +89,13 @@ def test_a_mistake_gets_a_message_and_an_exit_code(words, message, capsys, tmp_p
     assert not out
     assert message in err.partition("jaxswarm: error: ")[2]
     assert os.listdir() == ["file"]
+
+
+def test_the_tolerance_reaches_the_tests_the_tables_and_the_summary(capsys):
+    assert cli.main([*SMALL.split(), "--tolerance", "1e6", "--json"]) == 0
+    document = json.loads(capsys.readouterr().out)
+    assert [(row["outcome"], row["tolerance"]) for row in document["tests"]] == [("tie", 1e6)]
+    assert [row["mean_rank"] for row in document["ranks"]] == [1.5, 1.5]
+    assert [row["success_rate"] for row in document["summary"]] == [1, 1]
+    for name in ("table.md", "table.tex"):
+        assert "errors up to 1e+06 tie" in Path("jaxswarm-results", name).read_text()

@@ -2,7 +2,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.text import Text
+from scipy.spatial.distance import pdist
 
 import jaxswarm as js
 from jaxswarm.experiments import plots
@@ -121,3 +123,45 @@ def test_landscape_surface_and_animation():
 def test_bad_input(saved, call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call(saved)
+
+
+def test_outside_results_without_a_curve_are_named(saved):
+    outside = pd.DataFrame({"algorithm": "theirs", "problem": ["sphere", "zdt1"], "value": 0.5})
+    study = saved.select(problem="sphere").merge(outside[:1])
+    assert study.plot().get_suptitle() == "No history, so no curve: theirs"
+    assert study.plot("inertia").get_suptitle().endswith("theirs")
+    ecdf = study.plot("ecdf")
+    assert (len(ecdf.axes[0].lines), ecdf.get_suptitle()[-6:]) == (3, "theirs")
+    assert study.merge(outside[1:]).plot().get_suptitle().endswith("theirs, theirs on zdt1")
+    assert saved.select(problem="zdt1").merge(outside[1:]).plot().get_suptitle().endswith("theirs")
+    assert saved.select(problem="sphere").plot().get_suptitle() == ""
+
+
+@pytest.mark.parametrize("count", [8, 15])
+def test_many_algorithms_can_be_told_apart(saved, count):
+    def many(cell):
+        return js.Study([cell.replace(algorithm=f"a{i}") for i in range(count)])
+
+    study = many(saved.cell("pso", "sphere"))
+    drawn = [[line.get_color() for line in study.plot(k).axes[0].lines] for k in (None, "ecdf")]
+    drawn.append([patch.get_facecolor() for patch in study.plot("box").axes[0].patches])
+    drawn.append([line.get_color() for line in many(saved.cell("smpso")).plot().axes[0].lines[1:]])
+    for colours in drawn:
+        assert len(colours) == count
+        assert pdist([to_rgb(colour) for colour in colours]).min() > 0.24
+
+
+def test_the_most_curves_allowed_differ_in_colour_and_in_grey():
+    styles = canvas.styles([str(i) for i in range(70)]).values()
+    assert len({style["color"] for style in styles}) == 70
+    assert len({(style["marker"], style["linestyle"]) for style in list(styles)[:28]}) == 28
+
+
+def test_no_ranks_are_parted_unless_friedmans_test_finds_a_difference():
+    def bars(problems):
+        samples = {(a, f"f{i}"): [v] for i in range(problems) for v, a in enumerate("ab")}
+        return sum(
+            line.get_linewidth() == 3 for line in study_of(samples).plot("ranks").axes[0].lines
+        )
+
+    assert [bars(5), bars(6)] == [1, 0]  # The sign test gives 1/16 and 1/32.

@@ -8,17 +8,17 @@ from jaxswarm.experiments import statistics
 from tests.experiments.samples import small_sweep, study_of
 
 RNG = np.random.default_rng(0)
-A, B, C = RNG.normal(0, 1, 25), RNG.normal(1.5, 1, 25), RNG.normal(-1.5, 1, 25).round()
+A, B, C = RNG.normal(0, 1, 25), RNG.normal(1.5, 1, 25), RNG.normal(-1.5, 1, 25)
 
 
 @pytest.mark.parametrize(("paired", "test"), [(True, stats.wilcoxon), (False, stats.mannwhitneyu)])
 @pytest.mark.parametrize("maximize", [False, True])
-def test_p_values_are_scipys(paired, test, maximize):
+def test_without_ties_p_values_are_scipys_exact_ones(paired, test, maximize):
     samples = {("a", "f"): A, ("b", "f"): B, ("c", "f"): C}
     tests = study_of(samples, paired, maximize=maximize).tests()
-    expected = [test(B, A).pvalue, test(C, A).pvalue]
-    np.testing.assert_allclose(tests["p"], expected, 1e-12)
-    np.testing.assert_allclose(tests["p_holm"], statistics.holm(expected), 1e-12)
+    expected = [test(sample, A, method="exact").pvalue for sample in (B, C)]
+    np.testing.assert_allclose(tests["p"], expected, 1e-9)
+    np.testing.assert_allclose(tests["p_holm"], statistics.holm(expected), 1e-9)
     assert tests["outcome"].tolist() == (["win", "loss"] if maximize else ["loss", "win"])
     assert tests["effect"][0] == pytest.approx(
         (B[:, None] > A if maximize else B[:, None] < A).mean()
@@ -45,7 +45,7 @@ def test_friedman_ranks_and_wins():
     samples = {("abc"[j], f"f{i}"): m + noise for (i, j), m in np.ndenumerate(medians)}
     ranks = study_of(samples).ranks()
     np.testing.assert_allclose(ranks["mean_rank"], [7 / 6, 12.5 / 6, 16.5 / 6])
-    assert ranks["friedman_p"][0] == pytest.approx(stats.friedmanchisquare(*medians.T).pvalue)
+    assert ranks["friedman_p"][0] == pytest.approx(804 / 6**6)  # Of all the orders of its rows.
     assert ranks["critical_difference"][0] == pytest.approx(2.3437 * np.sqrt(12 / 36), 1e-4)
     assert ranks[["wins", "ties", "losses"]].values.tolist() == [[0, 0, 0], [1, 0, 5], [0, 0, 6]]
     two = study_of(samples).select(["a", "c"]).ranks()

@@ -1,6 +1,7 @@
 """What the figures share: panels, styles, literal labels and scales that can show zero."""
 
 import math
+import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,16 +11,16 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from ..cell import Cell
+from ... import palette
+from ..cell import Cell, by_problem, entrants
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers; markers do so in grey.
-_COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9"
-_MARKERS = "osD^vPX<>*"
 _DASHES = "-", "--", "-.", ":"
+_DASH_RUN = 7  # So many lines in a row share their dashes.
 _PANEL = 3.7, 2.9  # Inches.
 _FILE_BACKENDS = "agg", "cairo", "pdf", "pgf", "ps", "svg"
 _MOST_PANELS = 64
-_MOST_ENTRANTS = 70  # Beyond this the styles repeat.
+_MOST_ENTRANTS = 70
+_MOST_NAMED = 12  # In a note.
 _LEAST_DECADES = 1.2  # Numbers that span fewer are drawn on a linear scale.
 
 
@@ -62,9 +63,9 @@ def styles(names: Sequence[str]) -> dict[str, dict[str, Any]]:
         raise ValueError(f"{len(names)} curves are too many to read; select() part of the study")
     return {
         name: {
-            "color": _COLOURS[i % len(_COLOURS)],
-            "marker": _MARKERS[i % len(_MARKERS)],
-            "linestyle": _DASHES[i // len(_COLOURS) % len(_DASHES)],
+            "color": palette.colours(len(names))[i],
+            "marker": palette.marker(i),
+            "linestyle": _DASHES[i // _DASH_RUN % len(_DASHES)],
             "markersize": 4,
             "linewidth": 1.3,
             "markevery": (0.02 + 0.15 * i / len(names), 0.15),
@@ -77,7 +78,7 @@ def legend(figure: Figure, style: dict[str, dict[str, Any]], title: str) -> None
     """One legend under all the panels, whose title says what is drawn."""
     unmarked: dict[str, Any] = {"markevery": None}
     handles = [Line2D([], [], **own | unmarked) for own in style.values()]
-    fit = int(figure.get_figwidth() / (0.65 + 0.075 * max(map(len, style))))
+    fit = int(figure.get_figwidth() / (0.8 + 0.075 * max(map(len, style))))
     rows = math.ceil(len(style) / max(fit, 1))
     box = figure.legend(
         handles,
@@ -85,6 +86,7 @@ def legend(figure: Figure, style: dict[str, dict[str, Any]], title: str) -> None
         loc="outside lower center",
         ncols=math.ceil(len(style) / rows),
         frameon=False,
+        handlelength=3,
         fontsize="small",
         title=title,
         title_fontsize="small",
@@ -99,6 +101,24 @@ def trials_text(cells: Iterable[Cell]) -> str:
     """How many trials stand behind each curve or box."""
     counts = sorted({len(cell) for cell in cells})
     return f"{counts[0]}{f' to {counts[-1]}' if len(counts) > 1 else ''} trials"
+
+
+def left_out(figure: Figure, cells: Sequence[Cell], drawn: Sequence[Cell], reason: str) -> None:
+    """Say above the panels which cells are not drawn, such as outside results with no history."""
+    shown, names = set(drawn), []
+    problems, present = by_problem(drawn), set(entrants(drawn))
+    for cell in (cell for cell in cells if cell not in shown):
+        nowhere = cell.entrant not in present and cell.problem in problems
+        names.append(cell.entrant if nowhere else f"{cell.entrant} on {cell.problem}")
+    if names := list(dict.fromkeys(names)):
+        more = f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+        words = f"{reason}: {', '.join(names[:_MOST_NAMED])}{more}"
+        figure.suptitle(wrapped(figure, words), fontsize="small", color="0.25")
+
+
+def wrapped(figure: Figure, words: str) -> str:
+    """Small text, as it is written, in lines that fit the figure's width."""
+    return literal(textwrap.fill(words, int(15 * figure.get_figwidth()), break_on_hyphens=False))
 
 
 def note_trouble(ax: Any, cells: Iterable[Cell]) -> None:

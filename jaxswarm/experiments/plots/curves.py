@@ -12,6 +12,8 @@ from .. import summaries
 from ..cell import Cell, by_problem, entrants
 from . import canvas
 
+Statistic = Callable[[np.ndarray], np.ndarray]
+
 _TOLERANCES = tuple(np.logspace(2, -8, 51))
 _CLOCKS = "evaluations", "iterations"
 
@@ -24,8 +26,8 @@ def convergence(
     def label(cell: Cell) -> str:
         return cell.quantity(errors) if errors and cell.optimum is not None else "best value"
 
-    def shown(cell: Cell, losses: np.ndarray) -> np.ndarray:
-        return cell.shown(losses, errors)
+    def shown(cell: Cell, statistic: Statistic, losses: np.ndarray) -> np.ndarray:
+        return cell.figure(statistic, losses, errors)
 
     return _over_time(cells, "history.value", x, band, lambda c: c.loss_curves, shown, label)
 
@@ -38,7 +40,13 @@ def series(
     if any(cell[array].ndim != 2 for cell in cells if array in cell.arrays):
         raise ValueError(f"the series {name!r} is not a scalar; read it from cell(...)[{array!r}]")
     return _over_time(
-        cells, array, x, band, lambda c: c[array].astype(float), lambda _, v: v, lambda _: name
+        cells,
+        array,
+        x,
+        band,
+        lambda c: c[array].astype(float),
+        lambda _, of, v: of(v),
+        lambda _: name,
     )
 
 
@@ -48,7 +56,7 @@ def _over_time(
     x: str,
     band: Any,
     curves: Callable[[Cell], np.ndarray],
-    shown: Callable[[Cell, np.ndarray], np.ndarray],
+    shown: Callable[[Cell, Statistic, np.ndarray], np.ndarray],
     label: Callable[[Cell], str],
 ) -> Figure:
     clock, levels = f"history.{checks.one_of('x', x, _CLOCKS)}", _levels(band)
@@ -65,7 +73,10 @@ def _over_time(
         lines = {}
         for cell in rivals:
             times, aligned = _aligned(cell[clock], curves(cell))
-            lines[cell.entrant] = times, shown(cell, summaries.quantiles(aligned, levels))
+            lines[cell.entrant] = (
+                times,
+                shown(cell, lambda v: summaries.quantiles(v, levels), aligned),
+            )
         errors = label(rivals[0]) == "error"
         scale = canvas.Scale((values for _, values in lines.values()), errors)
         for name, (times, values) in lines.items():
@@ -83,6 +94,7 @@ def _over_time(
     title = f"median of {canvas.trials_text(drawn)}"
     title += "" if band is None else f"; band from {100 * levels[0]:g}% to {100 * levels[2]:g}%"
     canvas.legend(figure, {name: style[name] for name in entrants(drawn)}, title)
+    canvas.left_out(figure, cells, drawn, "No history, so no curve")
     return figure
 
 
@@ -121,6 +133,10 @@ def ecdf(cells: Sequence[Cell], *, tolerances: Any = None) -> Figure:
     if not len(ladder):
         raise ValueError("tolerances is empty; pass at least one error, such as [1e-8]")
     steps = [None] if own and tolerances is None else ladder.tolist()
+    given, cells = cells, [cell for cell in cells if not np.isnan(cell["evaluations"]).any()]
+    if not cells:
+        raise ValueError("this study has no counts of evaluations; add that column to its frame")
+    style = {name: style[name] for name in entrants(cells)}
     times: dict[str, list[np.ndarray]] = {name: [] for name in style}
     for cell in cells:
         for tolerance in steps:
@@ -137,8 +153,6 @@ def ecdf(cells: Sequence[Cell], *, tolerances: Any = None) -> Figure:
     pooled = {name: np.sort(np.concatenate(parts)) for name, parts in times.items()}
     spent = np.concatenate([*pooled.values(), *(cell["evaluations"] for cell in cells)])
     spent = spent[np.isfinite(spent)]
-    if not len(spent):
-        raise ValueError("this study has no counts of evaluations; add that column to its frame")
     grid = np.geomspace(max(spent.min(), 1) / 1.5, max(spent.max(), 1), 400)
     for name, reached in pooled.items():
         ax.plot(grid, np.searchsorted(reached, grid, "right") / len(reached), **style[name])
@@ -149,4 +163,5 @@ def ecdf(cells: Sequence[Cell], *, tolerances: Any = None) -> Figure:
     if len(steps) == 1:
         goals = "the run's own target" if steps == [None] else f"target error {ladder[0]:g}"
     canvas.legend(figure, style, f"{canvas.trials_text(cells)}; {goals}")
+    canvas.left_out(figure, given, cells, "No count of evaluations, so no curve")
     return figure

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...indicators import plot_front
-from .. import statistics
+from .. import friedman, statistics, ties
 from ..cell import Cell, by_problem, entrants
 from ..fronts import fronts_of
 from . import canvas
@@ -42,9 +42,14 @@ def box(cells: Sequence[Cell], *, errors: bool = True) -> Figure:
     return figure
 
 
-def critical_difference(cells: Sequence[Cell], *, alpha: float = 0.05) -> Figure:
-    """Mean ranks over the problems. A bar joins those that Nemenyi's test cannot tell apart."""
-    ranks, names = statistics.problem_ranks(cells), list(canvas.styles(entrants(cells)))
+def critical_difference(
+    cells: Sequence[Cell], *, alpha: float = 0.05, tolerance: float | None = None
+) -> Figure:
+    """Mean ranks over the problems. A bar joins those that Nemenyi's test cannot tell apart.
+
+    That test is trusted only once Friedman's has found a difference.
+    """
+    ranks, names = statistics.problem_ranks(cells, tolerance), list(canvas.styles(entrants(cells)))
     if len(names) < 2 or not len(ranks):
         raise ValueError("a diagram of ranks needs two or more algorithms that share a problem")
     count, order = len(names), np.argsort(ranks.mean(0), kind="stable")
@@ -52,9 +57,10 @@ def critical_difference(cells: Sequence[Cell], *, alpha: float = 0.05) -> Figure
         ranks.mean(0)[order],
         statistics.critical_difference(len(ranks), ranks.shape[1], alpha),
     )
-    bars, half = _cliques(means, gap), math.ceil(count / 2)
+    p = friedman.p_value(ranks)
+    bars, half = _cliques(means, gap if p < alpha else np.inf), math.ceil(count / 2)
     top, right = 0.7 + 0.35 * len(bars), max(count, 1 + gap)
-    figure = canvas.new_figure(4.5 + 0.17 * max(map(len, names)) + 1, 1.4 + 0.27 * (top + half))
+    figure = canvas.new_figure(4.5 + 0.17 * max(map(len, names)) + 1, 1.6 + 0.27 * (top + half))
     ax = figure.add_subplot()
     ax.set(xlim=(1 - 0.03 * count, right + 0.03 * count), ylim=(top + half - 0.4, -2.4))
     ax.set_axis_off()
@@ -70,9 +76,9 @@ def critical_difference(cells: Sequence[Cell], *, alpha: float = 0.05) -> Figure
     for row, (first, last) in enumerate(bars):
         ax.plot([first, last], [0.4 + 0.35 * row] * 2, "k", linewidth=3, solid_capstyle="round")
     figure.supxlabel(
-        f"Mean rank over {len(ranks)} problem(s); 1 is best. Friedman p = "
-        f"{statistics.friedman(ranks):.2g}.\nA bar joins ranks that do not differ significantly "
-        f"(Nemenyi, {alpha:g}).",
+        f"Mean rank over {len(ranks)} problem(s); 1 is best. Friedman p = {p:.2g}.\n"
+        f"A bar joins ranks that do not differ significantly (Friedman, then Nemenyi, {alpha:g}).\n"
+        + canvas.wrapped(figure, ties.described(cells, tolerance)),
         fontsize="small",
     )
     return figure
@@ -94,7 +100,7 @@ def _cliques(means: np.ndarray, gap: float) -> list[tuple[float, float]]:
 
 def fronts(cells: Sequence[Cell]) -> Figure:
     """The front of each algorithm's median trial, over the true front if it is known."""
-    cells = [cell for cell in cells if "front" in cell.arrays]
+    given, cells = cells, [cell for cell in cells if "front" in cell.arrays]
     problems = by_problem(cells)
     if not problems:
         raise ValueError("this study has no fronts; they come from variants such as 'smpso'")
@@ -109,4 +115,5 @@ def fronts(cells: Sequence[Cell]) -> Figure:
     quantity = cells[0].quantity(False)
     words = f"the trial with the median {quantity} of {canvas.trials_text(cells)}"
     figure.supxlabel(words, fontsize="small")
+    canvas.left_out(figure, given, cells, "No front to draw")
     return figure
