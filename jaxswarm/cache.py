@@ -1,13 +1,16 @@
 """Keeping compiled programs between processes."""
 
 import os
+import re
 from pathlib import Path
 
 import jax
 from jax.experimental.compilation_cache import compilation_cache
 
+_URL = re.compile(r"[A-Za-z][\w+.-]+://")  # One letter would be a Windows drive.
 
-def enable_cache(path: str | os.PathLike[str] | None = None) -> Path | None:
+
+def enable_cache(path: str | os.PathLike[str] | None = None) -> Path | str | None:
     """Turn on JAX's persistent compilation cache for this process.
 
     Nothing else in the library changes a JAX setting. The folder's programs are run as they are,
@@ -15,12 +18,17 @@ def enable_cache(path: str | os.PathLike[str] | None = None) -> Path | None:
 
     Args:
         path: The folder. By default it is the one that JAX is already set to use, or else
-            `jaxswarm` in the user's cache folder.
+            `jaxswarm` in the user's cache folder. A URL, such as `gs://...`, is left for JAX to
+            open.
 
     Returns:
-        The folder, or None if the default one cannot be written to, which leaves the cache off.
+        The folder or the URL. None if the default folder cannot be written to, which leaves the
+        cache off.
     """
     chosen = path or jax.config.values["jax_compilation_cache_dir"]
+    if isinstance(chosen, str) and _URL.match(chosen):
+        _turn_on(chosen)
+        return chosen
     try:
         root = chosen or Path(
             os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "jaxswarm"
@@ -33,7 +41,11 @@ def enable_cache(path: str | os.PathLike[str] | None = None) -> Path | None:
         if path is not None:
             raise
         return None
-    compilation_cache.reset_cache()
-    jax.config.update("jax_compilation_cache_dir", str(folder))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)
+    _turn_on(str(folder))
     return folder
+
+
+def _turn_on(place: str) -> None:
+    compilation_cache.reset_cache()
+    jax.config.update("jax_compilation_cache_dir", place)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.2)

@@ -1,16 +1,13 @@
 """Saved files: named arrays and a JSON header in an .npz, written atomically, with no pickle."""
 
-import contextlib
 import json
-import os
-import uuid
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-PathLike = str | os.PathLike[str]
+from . import files
+from .files import PathLike
 
 _HEADER = "jaxswarm.json"
 
@@ -21,31 +18,20 @@ def write(
     """Write a file so that, whenever the process dies, `path` is the old file or the new one.
 
     Args:
-        path: Used as it is; no suffix is added.
+        path: A leading `~` is expanded, and no suffix is added.
         kind: What the file holds, such as "study".
         version: The format version of that kind.
         fields: Anything that JSON can hold.
         arrays: Arrays of numbers or strings, by name.
     """
-    target = Path(path).resolve()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot save {path}: the folder {target.parent} does not exist")
     header = json.dumps({"kind": kind, "version": version, "fields": fields})
     contents = {name: np.asarray(array) for name, array in arrays.items()}
     for name, array in contents.items():
         if array.dtype.hasobject:
             raise TypeError(f"cannot save {path}: {name} holds Python objects, not numbers")
     contents[_HEADER] = np.frombuffer(header.encode(), np.uint8)
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}.partial")
-    try:
-        with partial.open("wb") as file:
-            np.savez(file, **contents)  # type: ignore[arg-type]
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
-    finally:
-        with contextlib.suppress(OSError):
-            partial.unlink()
+    with files.writing(path) as file:
+        np.savez(file, **contents)  # type: ignore[arg-type]
 
 
 def kind_of(path: PathLike) -> str:
@@ -69,7 +55,7 @@ def read(
 
 
 def _contents(path: PathLike, header_only: bool = False) -> tuple[Any, dict[str, np.ndarray]]:
-    with open(path, "rb") as file:
+    with files.expanded(path).open("rb") as file:
         try:
             with np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive[_HEADER].tobytes())

@@ -1,3 +1,8 @@
+import types
+
+import pytest
+
+from jaxswarm import cache
 from tests.processes import python
 
 PROGRAM = """
@@ -16,3 +21,15 @@ def test_a_second_process_reuses_the_compiled_program(tmp_path):
     assert first[0] == second[0]
     assert (first[1], second[1]) == ("False", "True")
     assert any((tmp_path / "jaxswarm").iterdir())
+
+
+@pytest.mark.parametrize("given", [False, True])
+def test_a_url_is_left_to_jax(given, tmp_path, monkeypatch):
+    url = f"file://{tmp_path}/cache"
+    settings = {"jax_compilation_cache_dir": None if given else url}
+    monkeypatch.chdir(tmp_path)
+    config = types.SimpleNamespace(values=settings, update=settings.__setitem__)
+    monkeypatch.setattr(cache, "jax", types.SimpleNamespace(config=config))
+    assert cache.enable_cache(url if given else None) == url
+    assert settings["jax_compilation_cache_dir"] == url
+    assert not any(tmp_path.iterdir())

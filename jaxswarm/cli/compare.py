@@ -2,18 +2,20 @@
 
 import argparse
 import ast
+import contextlib
 import hashlib
 import inspect
 import os
 import re
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import jax
 
-from .. import __version__, experiments, problems, variants
+from .. import __version__, experiments, files, problems, variants
 from ..experiments import ties
 from ..problem import Problem
 from . import report
@@ -73,7 +75,11 @@ def add_parser(commands: Any) -> None:
     )
     add("--centre-bias", action="store_true", help="also move the optima, and flag who suffers")
     add(
-        "--out", "--output", type=Path, metavar="FOLDER", help=f"where to write (default: {FOLDER})"
+        "--out",
+        "--output",
+        type=files.expanded,
+        metavar="FOLDER",
+        help=f"where to write (default: {FOLDER})",
     )
     add("--json", action="store_true", help="print JSON in place of the table")
     add("--quiet", action="store_true", help="show no progress")
@@ -95,37 +101,61 @@ def _compare(arguments: argparse.Namespace) -> None:
         recipes = [_parsed(text) for text in _split(arguments.variants or VARIANTS)]
         algorithms = [variants.get(name, **options) for name, options in recipes]
         tasks = [_problem(text, arguments.dim) for text in _split(arguments.problems or PROBLEMS)]
-        is_new = not os.path.exists(arguments.out or FOLDER)
-        folder = _writable(arguments.out)
-        checkpoint = None if folder is None else folder / _checkpoint_name(arguments)
-        sizes = "trials", "particles", "evaluations", "iterations", "target", "centre_bias"
-        if not arguments.quiet:
-            plan = f"{len(algorithms)} variant(s) on {len(tasks)} problem(s)"
-            print(f"Comparing {plan}, {arguments.trials} trials each.", file=sys.stderr)
-        try:
-            study = experiments.compare(
-                arguments.seed,
-                algorithms,
-                tasks,
-                path=checkpoint,
-                progress=not arguments.quiet,
-                **{name: getattr(arguments, name) for name in sizes},
-            )
-        except KeyboardInterrupt as stop:
-            if checkpoint is not None and checkpoint.exists():
-                stop.add_note("The finished trials are saved: repeat the command to carry on.")
+        with _output(arguments.out) as folder:
+            checkpoint = None if folder is None else folder / _checkpoint_name(arguments)
+            study = _study(arguments, algorithms, tasks, checkpoint)
+            report.deliver(study, folder, arguments.json, arguments.tolerance)
+            if checkpoint is not None:
+                checkpoint.unlink(missing_ok=True)
+
+
+def _study(
+    arguments: argparse.Namespace, algorithms: list[Any], tasks: list[Problem], path: Path | None
+) -> experiments.Study:
+    sizes = "trials", "particles", "evaluations", "iterations", "target", "centre_bias"
+    if not arguments.quiet:
+        plan = f"{len(algorithms)} variant(s) on {len(tasks)} problem(s)"
+        print(f"Comparing {plan}, {arguments.trials} trials each.", file=sys.stderr)
+    try:
+        return experiments.compare(
+            arguments.seed,
+            algorithms,
+            tasks,
+            path=path,
+            progress=not arguments.quiet,
+            **{name: getattr(arguments, name) for name in sizes},
+        )
+    except KeyboardInterrupt as stop:
+        if path is not None and path.exists():
+            stop.add_note("The saved trials are kept: repeat the command to carry on.")
+        raise
+    except OSError as error:
+        if (study := getattr(error, "study", None)) is None:
             raise
-        finally:
-            if is_new and folder is not None and not any(folder.iterdir()):
-                folder.rmdir()
-    report.deliver(study, folder, arguments.json, arguments.tolerance)
-    if checkpoint is not None:
-        checkpoint.unlink(missing_ok=True)
+        return study  # Only its checkpoint failed: the table can still be printed.
+
+
+@contextlib.contextmanager
+def _output(chosen: Path | None) -> Iterator[Path | None]:
+    """The output folder, for this command alone. A new one that stays empty is removed."""
+    is_new, folder = not os.path.exists(chosen or FOLDER), _writable(chosen)
+    if folder is None:
+        yield None
+        return
+    refusal = f"another study is writing to {folder}; wait for it, or pass another with --out"
+    try:
+        with files.locked(folder / report.STUDY, refusal):
+            yield folder
+    finally:
+        if is_new and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def _split(words: Any) -> list[str]:
     """The words, where `a,b` is two of them unless it has options or is a file."""
-    whole = (([w] if ":" in w or os.path.exists(w) else w.split(",")) for w in words)
+    whole = (
+        ([w] if ":" in w or os.path.exists(files.expanded(w)) else w.split(",")) for w in words
+    )
     return [name for names in whole for name in names if name]
 
 
@@ -147,7 +177,7 @@ def _parsed(text: str) -> tuple[str, dict[str, Any]]:
 def _problem(text: str, dim: int | None) -> Problem:
     name, known = text.partition(":")[0], problems.names()
     if name not in known and (os.path.isfile(text) or os.sep in text or Path(name).suffix):
-        return problems.read(text)
+        return problems.read(files.expanded(text))
     name, options = _parsed(text)
     parameter = inspect.signature(problems.builder(name)).parameters.get("dim")
     if parameter is not None and (dim is not None or parameter.default is parameter.empty):

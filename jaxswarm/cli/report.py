@@ -4,11 +4,14 @@ import json
 import math
 import sys
 import textwrap
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .. import files
 from ..experiments import Study
 
+STUDY = "study.npz"
 _STATISTIC = "median"  # One stuck trial decides a mean, which may then contradict the rank tests.
 
 
@@ -16,15 +19,20 @@ def deliver(study: Study, folder: Path | None, as_json: bool, tolerance: float |
     """Print a study's table or its JSON, and write its files if there is a folder."""
     if not as_json:
         print(f"\n{_text(study, tolerance)}\n", flush=True)
-    files = [] if folder is None else _write(study, folder, tolerance)
+    written: list[Path] = []
+    try:
+        for path in () if folder is None else _write(study, folder, tolerance):
+            written.append(path)
+    finally:  # A full disk must not cost the results.
+        if as_json:
+            document = _document(study, tolerance) | {"files": list(map(str, written))}
+            print(json.dumps(_finite(document), indent=2))
     if as_json:
-        document = _document(study, tolerance) | {"files": list(map(str, files))}
-        print(json.dumps(_finite(document), indent=2))
         return
     times = "Compiling took {compile:.1f} s and running {run:.1f} s, in {wall:.1f} s of wall time."
     print(times.format(**study.timing))
     if folder is not None:
-        print(f"Wrote to {folder}: {', '.join(file.name for file in files)}")
+        print(f"Wrote to {folder}: {', '.join(file.name for file in written)}")
 
 
 def _checks_bias(study: Study) -> bool:
@@ -78,12 +86,13 @@ def _finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _write(study: Study, folder: Path, tolerance: float | None) -> list[Path]:
+def _write(study: Study, folder: Path, tolerance: float | None) -> Iterator[Path]:
+    """Write the files, and name each once it is whole."""
     import matplotlib
 
     matplotlib.use("agg")
     writers = {
-        "study.npz": study.save,
+        STUDY: study.save,
         "table.md": lambda path: study.to_markdown(path, _STATISTIC, tolerance=tolerance),
         "table.tex": lambda path: study.to_latex(path, _STATISTIC, tolerance=tolerance),
         "summary.csv": lambda path: study.to_csv(path, **_success(study, tolerance)),
@@ -91,7 +100,7 @@ def _write(study: Study, folder: Path, tolerance: float | None) -> list[Path]:
     }
     for name, write in writers.items():
         write(folder / name)
-    files = [folder / name for name in writers]
+        yield folder / name
     arrays = {name for cell in study.cells for name in cell.arrays}
     kinds = {"convergence": "history.value", "fronts": "front", "box": "value"}
     for kind in (kind for kind, needed in kinds.items() if needed in arrays):
@@ -100,6 +109,6 @@ def _write(study: Study, folder: Path, tolerance: float | None) -> list[Path]:
         except ValueError as error:  # Too many panels or curves; the results are still whole.
             print(f"jaxswarm: no {kind}.png: {error}", file=sys.stderr)
             continue
-        files.append(folder / f"{kind}.png")
-        figure.savefig(files[-1], dpi=150)
-    return files
+        with files.writing(folder / f"{kind}.png") as file:
+            figure.savefig(file, format="png", dpi=150)
+        yield folder / f"{kind}.png"

@@ -1,22 +1,22 @@
 """Carrying out a study: its progress bar, its checkpoints, and resuming from one."""
 
 import importlib
-import os
 import platform
 import sys
 import time
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks, memory
+from .. import checks, files, memory
 from ..plan import Plan
 from ..storage import PathLike
-from . import blocks, storage
+from . import blocks, checkpoints
 from .blocks import Piece
 from .cell import Cell
 from .dispatch import Dispatcher
@@ -24,9 +24,6 @@ from .program import POINTS
 from .resuming import resumed
 from .settings import Digests, settings_of
 from .study import Study
-
-_SAVE_SECONDS = 2.0
-_SAVE_SHARE = 0.05  # Saving takes at most this share of the time.
 
 
 class _Ledger:
@@ -70,16 +67,26 @@ def conduct(
     progress: bool | None,
 ) -> Study:
     """Run refreshed configs, and return their empty, labelled cells filled in."""
-    began = time.perf_counter()
     if checks.is_traced((key, configs)):
         raise TypeError(
             "a study drives its own programs, so it cannot be traced; call it outside jit"
         )
     if progress is not None:
         checks.flag("progress", progress)
-    if path is not None and not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path = {path!r} is not a path; pass a file name such as 'study.npz'")
+    target = None if path is None else files.expanded(path)
     _check_size(configs)
+    with checkpoints.claimed(target):
+        return _carry_out(key, cells, configs, target, progress)
+
+
+def _carry_out(
+    key: Array,
+    cells: Sequence[Cell],
+    configs: Sequence[Plan],
+    path: Path | None,
+    progress: bool | None,
+) -> Study:
+    began = time.perf_counter()
     groups = blocks.grouped(key, configs)
     dispatcher = Dispatcher(groups)
     with dispatcher.compiling.running():
@@ -94,7 +101,7 @@ def conduct(
     done = sum(ledger.enter(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
     if done == total:
         return Study(ledger.cells(), earlier)
-    environment, due = _environment(), 0.0
+    environment = _environment()
 
     def runs() -> list[dict[str, Any]]:
         seconds = {
@@ -104,27 +111,16 @@ def conduct(
         }
         return [*earlier, environment | {"seconds": seconds, "programs": len(groups)}]
 
-    def save() -> None:
-        if path is not None:
-            storage.write(path, ledger.cells(), runs())
-
     def receive(pieces: list[Piece], arrays: dict[str, np.ndarray]) -> None:
-        nonlocal due
         for cell, trials, lanes in pieces:
             bar.update(ledger.enter(cell, trials, {name: a[lanes] for name, a in arrays.items()}))
-        if (now := time.perf_counter()) >= due:
-            save()
-            due = now + max(_SAVE_SECONDS, (time.perf_counter() - now) / _SAVE_SHARE)
+        save_if_due()
 
-    save()  # A path that cannot be written fails now, not after the work.
-    try:
-        with _progress_bar(total, done, progress) as bar:
-            dispatcher.run(ledger.is_done, receive)
-    finally:
-        if any(map(len, ledger.cells())):
-            save()
-        elif path is not None:  # An empty file would only refuse the corrected call.
-            os.remove(path)
+    with (
+        checkpoints.saving(path, lambda: (ledger.cells(), runs())) as save_if_due,
+        _progress_bar(total, done, progress) as bar,
+    ):
+        dispatcher.run(ledger.is_done, receive)
     return Study(ledger.cells(), runs())
 
 

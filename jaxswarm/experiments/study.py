@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, files
 from ..storage import PathLike
 from . import bias, editing, fronts, storage, summaries, ties
 from .cell import Cell, axis_names, by_problem, entrants
@@ -300,5 +299,6 @@ class Study:
 
 def _written(text: str, path: PathLike | None) -> str:
     if path is not None:
-        Path(path).write_text(text, encoding="utf-8")
+        with files.writing(path, text=True) as file:
+            file.write(text)
     return text

@@ -14,13 +14,13 @@ from tests.experiments.samples import assert_same, bowl, small_config, small_swe
 # The process is killed, with no chance to tidy up, as its second block of trials arrives.
 KILLED = """
 import os, signal, sys
-from jaxswarm.experiments import conduct
+from jaxswarm.experiments import conduct, storage
 from tests.experiments.samples import small_sweep
 
 enter = conduct._Ledger.enter
 
 def enter_or_die(ledger, *arguments):
-    if any(map(len, conduct.storage.read(sys.argv[1])[0])):
+    if any(map(len, storage.read(sys.argv[1])[0])):
         os.kill(os.getpid(), signal.SIGKILL)
     return enter(ledger, *arguments)
 
