@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import checks, problems, ranking, variants
+from ..problems.combinatorial import readers
 from ..problems.combinatorial.solutions import Route, Schedule, Tree
 from ..solve import minimize
 from ..state import Status
@@ -19,10 +20,13 @@ _STDOUT = Path("-")
 _ENDLESS = 10**7  # Iterations, when only the time is limited.
 
 _EPILOG = """\
-It reads TSPLIB, STP, OR-Library Steiner, job shop and Taillard files, gzipped or not, of up to
-5,000 cities, 2,500 nodes or 10,000 operations. The output counts everything from 1.
+It reads cities or a distance matrix as CSV or bare columns, and TSPLIB, STP, OR-Library Steiner,
+job shop and Taillard files, gzipped or not, of up to 5,000 cities, 2,500 nodes or 10,000
+operations. The output counts everything from 1.
 
 examples:
+  jaxswarm solve cities.csv
+  jaxswarm solve table.txt --kind distances
   jaxswarm solve berlin52.tsp --plot tour.png
   jaxswarm solve b18.stp --json tree.json
   jaxswarm solve ft10 --time-limit 60
@@ -40,8 +44,10 @@ def add_parser(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add, number = parser.add_argument, {"type": float, "metavar": "N"}
-    add("file", type=Path, metavar="FILE", help="the instance; its content tells its format")
+    add("file", type=_path, metavar="FILE", help="the instance; its content tells its format")
     add("--instance", **number, help="which one, from 1, if the file holds several")
+    add("--kind", choices=readers.KINDS, help="what a table holds, if it does not show it")
+    add("--decimal", metavar="MARK", help="a table's decimal mark, . or , if it does not show it")
     add("--variant", "--algorithm", metavar="NAME", help="default: the best for the problem")
     add("--local-search", metavar="NAME", help="for --variant: 2-opt, or-opt, insertion or tabu")
     add("--particles", **number, help="the swarm's size (default: the variant's own)")
@@ -51,16 +57,24 @@ def add_parser(commands: Any) -> None:
     add("--target", type=float, metavar="COST", help="stop at a solution this good")
     add("--trials", **number, help="keep the best of so many independent trials")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
-    path = {"type": Path, "nargs": "?", "metavar": "PATH"}
+    path = {"type": _path, "nargs": "?", "metavar": "PATH"}
     add("--json", **path, const=_STDOUT, help="write JSON; with no PATH, print it in place of text")
     add("--plot", **path, const=Path("solution.png"), help="draw it (default: solution.png)")
     add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(handler=_solve)
 
 
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text))  # A shell leaves the ~ in --json=~/tour.json.
+
+
 def _solve(arguments: argparse.Namespace) -> int:
     _check_outputs(arguments)
-    problem = problems.read(arguments.file, instance=arguments.instance)
+    problem, assumed, cities = readers.reading(
+        arguments.file, arguments.instance, arguments.kind, arguments.decimal
+    )
+    for assumption in assumed:
+        print(f"jaxswarm: {arguments.file}: {assumption}", file=sys.stderr)
     if arguments.variant is not None:
         search = {"local_search": arguments.local_search} if arguments.local_search else {}
         algorithm = variants.get(arguments.variant, **search)
@@ -79,10 +93,15 @@ def _solve(arguments: argparse.Namespace) -> int:
     best = int(ranking.argbest(ranking.Score(result.value.reshape(-1))))
     found = problems.solution(problem, np.atleast_2d(result.x)[best])
     fields, lines = _DESCRIPTIONS[type(found)](found)
+    if cities and cities != tuple(str(i + 1) for i in range(len(cities))):
+        fields["names"] = [cities[city - 1] for city in fields["tour"]]
+        lines.append(_listed("names", [", ".join(fields["names"])]))
     cost, evaluations = _plain(found.cost), int(np.sum(result.evaluations))
     title = f"{problem.name}: {fields['objective']} {cost}"
     report = {"name": problem.name, "cost": cost, "counted_from": 1, **fields}
     report |= {"variant": algorithm.name, "seed": arguments.seed, "evaluations": evaluations}
+    if assumed:
+        report["assumed"] = list(assumed)
     if arguments.json == _STDOUT:
         print(json.dumps(report))
     else:

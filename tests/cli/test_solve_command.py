@@ -34,6 +34,24 @@ def test_a_tour_as_json_and_a_picture(path, capsys):
     assert path.with_name("solution.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_a_spreadsheet_of_cities(path, capsys):
+    text = "Stops;;;\nname;x;y;load\nA;0;0;1\nB;1,5;2;1\n;;;\nC;1,5;0;2\nD;0;2;1\n"
+    assert solve(path, text, "--variant", "permutation_pso", "--json") == 0
+    printed = capsys.readouterr()
+    report = json.loads(printed.out)
+    assert (report["cost"], "".join(report["names"])) in [(7, "ACBD"), (7, "ADBC")]
+    assert "ignored the column(s) 'load'" in report["assumed"][0]
+    assert printed.err == f"jaxswarm: case: {report['assumed'][0]}\n"
+
+
+def test_a_flag_chooses_what_a_table_holds(path, capsys):
+    text = "4 4\n0 5 3 4\n5 0 4 3\n3 4 0 5\n4 3 5 0\n"
+    assert solve(path, text) == 2
+    assert "--kind distances" in capsys.readouterr().err
+    assert solve(path, text, "--variant", "permutation_pso", "--kind", "distances") == 0
+    assert capsys.readouterr().out.startswith("case: length 14\ntour: 1 ")
+
+
 def test_the_best_tree_of_some_trials(path, capsys):
     assert solve(path, TREE, "--trials", "2", "--plot", "tree.svg") == 0
     assert capsys.readouterr().out.startswith("case: cost 9\nedges: 1-4 4-2 4-3\nsteiner_pso, 160 ")

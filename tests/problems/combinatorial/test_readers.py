@@ -1,6 +1,7 @@
 import gzip
 import itertools
 import re
+import warnings
 
 import chex
 import numpy as np
@@ -9,6 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jaxswarm import problems
+
+pytestmark = pytest.mark.filterwarnings("error")
 
 FILES = {
     "tsp": "NAME: box\nTYPE: TSP\nCOMMENT: Städte\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
@@ -31,17 +34,6 @@ EXPECTED = {
     "job": problems.job_shop(ROUTES, TIMES),
     "flow": problems.flow_shop([[1, 4], [2, 5], [3, 6]]),
 }
-
-
-@pytest.fixture(scope="module")
-def read(tmp_path_factory):
-    path = tmp_path_factory.mktemp("files") / "instance.dat"
-
-    def read(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return problems.read(path, **options)
-
-    return read
 
 
 def assert_same(problem, expected):
@@ -74,7 +66,8 @@ def test_any_damage_gives_a_problem_or_an_error_with_a_line(read, kind, data):
     for _ in range(data.draw(st.integers(1, 3))):
         words[data.draw(st.integers(0, len(words) - 1))] = data.draw(junk)
     try:
-        outcome = read("".join(words))
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            outcome = read("".join(words))
     except ValueError as error:
         outcome = re.search(r", line \d+: ", str(error))
     assert outcome is not None
@@ -106,6 +99,16 @@ def test_no_row_can_go_missing_unnoticed(read, kind):
         ("stp", "E 2 3 6", "A 2 3 6", "line 9: .* undirected"),
         ("stp", "E 2 4 7", "E 3 4 -7", "line 10: the cost is -7"),
         ("stp", "E 1 2 5", "E 3 2 5", "line 15: terminal 4 is cut off"),
+        ("tsp", "DIMENSION", "CAPACITY: 9\nDIMENSION", "line 4: 'CAPACITY: 9' makes this another"),
+        ("tsp", "DIMENSION", "SALESMEN 2\nDIMENSION", "line 4: 'SALESMEN 2' makes this another"),
+        ("tsp", "EOF", "FIXED_EDGES :\n1 2\n-1", "line 10: 'FIXED_EDGES :' makes this another"),
+        ("tsp", "EOF", "EDGE_WEIGHT_SECTION\n1 2 3", "line 10: these weights would be ignored"),
+        ("stp", "EOF", "SECTION Presolve\nFIXED 40\nEND", "line 18: .* add 40 to the cost"),
+        ("stp", "EOF", "Fixed 40", "line 17: .* add 40 to the cost"),
+        ("stp", "EOF", "SECTION Presolve\nOffset 4\nEND", "line 18: 'Offset 4' may make this"),
+        ("stp", "EOF", "SECTION Maximum Degrees\nMD 2\nEND", "line 17: .* another problem"),
+        ("stp", "EOF", "SECTION Delays\nD 1 2 4\nEND", "line 17: .* another problem"),
+        ("stp", 'Name "é"', 'Problem "Group Steiner Tree"', "line 3: .* another problem"),
         ("steiner", "4 3", "4 3000000000", "line 1: .* limit"),
         ("steiner", "2\n1 4", "2\n1", "line 6: the file ends before terminal 2 of 2"),
         ("job", "4 2\n", "40000 20000\n", "line 2: .* limit"),
@@ -174,11 +177,101 @@ def test_other_forms(read):
     one_way = read(FILES["matrix"].replace(": TSP", ": ATSP").replace("5 4 0", "5 9 9999"))
     assert one_way.args[0][2].tolist() == [5, 9, 0]
     assert_same(read("Note: a\nNote: b\n" + FILES["tsp"]), TRIANGLE)
-    assert_same(read("3 2\n1 2 3\n4 5 6"), EXPECTED["flow"])
     assert_same(read("4 2\n1 3 2 2\n2 4 1 1\n1 5 2 6\n2 7 1 8"), EXPECTED["job"])
     taillard = "Nb of jobs\n4 2 1 1 9 9\nTimes\n3 2\n4 1\n5 6\n7 8\nMachines\n1 2\n2 1\n1 2\n2 1"
     assert_same(read(taillard), EXPECTED["job"])
     assert (read(FILES["tsp"]).name, read(FILES["job"]).name) == ("box", "instance")
+
+
+def test_sections_that_change_nothing(read):
+    presolve = "SECTION Presolve\nFixed 0\nLower 9\nOrgNodes 7\nEND\n"
+    text = FILES["stp"].replace("EOF", presolve + "SECTION Coordinates\nDD 1 0 0\nEND")
+    assert_same(read(text), EXPECTED["stp"])
+
+
+@pytest.mark.parametrize(
+    ("kind", "old", "new", "said"),
+    [
+        ("tsp", "DIMENSION", "MAX_STOPS: 2\nDIMENSION", "ignored 'MAX_STOPS: 2' on line 4"),
+        ("tsp", "DIMENSION", "MAX_STOPS 2\nDIMENSION", "ignored 'MAX_STOPS 2' on line 4"),
+        ("tsp", "EOF", "EOF\nDEPOT_SECTION\n1", "ignored all after EOF"),
+        ("stp", "EOF", "T 3", "ignored 'T 3' on line 17"),
+        ("stp", "EOF", "EOF\nSECTION Presolve\nFIXED 4", "ignored all after EOF"),
+    ],
+)
+def test_no_unknown_line_is_ignored_in_silence(read, kind, old, new, said):
+    with pytest.warns(UserWarning, match=said):
+        assert_same(read(FILES[kind].replace(old, new)), EXPECTED[kind])
+
+
+OPEN_SHOP = (
+    "number of jobs, number of machines, time seed, machine seed, upper bound, lower bound :\n"
+    "3 3 11 22 30 20\nprocessing times :\n4 5 6\n7 8 9\n1 2 3\nmachines :\n1 2 3\n3 1 2\n2 3 1\n"
+)
+AS_JOB_SHOP = problems.job_shop(
+    [[0, 1, 2], [2, 0, 1], [1, 2, 0]], [[4, 5, 6], [7, 8, 9], [1, 2, 3]]
+)
+UNCAPTIONED = re.sub(r".*:\n", "", OPEN_SHOP)
+ONE_ROUTE = "3 2\n0 1 1 4\n0 2 1 5\n0 3 1 6"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        OPEN_SHOP,
+        OPEN_SHOP.replace(" 11 22 30 20", ""),
+        "# An open shop\n" + UNCAPTIONED,
+        "Open-shop instance\n" + UNCAPTIONED,
+    ],
+)
+def test_an_open_shop_is_refused(read, text):
+    with pytest.raises(ValueError, match=r"line 2: .* open shop.*--kind job_shop"):
+        read(text)
+    assert_same(read(text, kind="job_shop"), AS_JOB_SHOP)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [lambda m: m - np.diag(m.diagonal()), lambda m: m + m.T, lambda m: np.where(np.eye(8), 999, m)],
+    ids=["zero diagonal", "symmetric", "large diagonal"],
+)
+def test_a_distance_matrix_headed_by_its_sizes_is_no_flow_shop(read, change):
+    matrix = change(np.arange(1, 65).reshape(8, 8))
+    text = "8 8\n" + "\n".join(" ".join(map(str, row)) for row in matrix)
+    with pytest.raises(ValueError, match=r"line 1: .* distance matrix.*--kind distances"):
+        read(text)
+    assert_same(read(text, kind="distances"), problems.travelling_salesman(matrix))
+    assert_same(read(text, kind="flow_shop"), problems.flow_shop(matrix.T))
+
+
+@pytest.mark.parametrize(
+    ("text", "assumed", "kind", "expected"),
+    [
+        (UNCAPTIONED, "job shop", "job_shop", AS_JOB_SHOP),
+        ("3 2\n1 2 3\n4 5 6", "flow shop", "flow_shop", EXPECTED["flow"]),
+        (ONE_ROUTE, "job shop", "flow_shop", EXPECTED["flow"]),
+        ("3 3\n1 3 5\n3 2 4\n5 6 3", "flow shop", "distances", None),
+    ],
+)
+def test_an_ambiguous_shop_says_what_was_assumed(read, text, assumed, kind, expected):
+    with pytest.warns(UserWarning, match=f"assumed a {assumed}.*--kind {kind}"):
+        assert type(read(text).space).__name__ == assumed.title().replace(" ", "")
+    tour = problems.travelling_salesman([[0, 3, 5], [3, 0, 4], [5, 6, 0]])
+    assert_same(read(text, kind=kind), expected or tour)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("job", {"kind": "flow_shop"}, "different routes"),
+        ("tsp", {"kind": "job_shop"}, "in TSPLIB format"),
+        ("job", {"kind": "open_shop"}, "unknown kind"),
+        ("job", {"decimal": "comma"}, "not a decimal mark"),
+    ],
+)
+def test_a_choice_that_does_not_fit(read, name, options, message):
+    with pytest.raises(ValueError, match=message):
+        read(FILES[name], **options)
 
 
 def test_a_file_of_several_instances_needs_a_choice(read):

@@ -1,15 +1,24 @@
 """Steiner tree files in SteinLib's STP format."""
 
 import functools
+import re
 
 import numpy as np
 
 from ..graphs import cut_off
 from ..trees import steiner_tree
-from .text import Builder, Line
+from .instance import Builder, Instance
+from .text import Line, after_end
 
 _KEYS = {"GRAPH": ("NODES", "EDGES", "E"), "TERMINALS": ("TERMINALS", "T", "ROOT")}
-_OTHER_PROBLEMS = ("MAXIMUMDEGREES", "NODEWEIGHTS")  # Sections that would change the answer.
+# Sections that cannot change the problem. TREE is a tree decomposition.
+_REMARKS = "COMMENT", "COMMENTS", "COORDINATES", "DRAWING", "SOLUTION", "SOLUTIONS", "TREE"
+# How a graph was reduced, and its known bounds.
+_HISTORY = "DATE", "TIME", "LOWER", "UPPER", "ORGNODES", "ORGEDGES", "EA", "EC", "ED", "ES"
+_OTHER_PROBLEMS = re.compile(
+    r"prize|node.weight|maximum|degree|\bhop|group|\bdirected|arborescence|budget|forest|delay",
+    re.IGNORECASE,
+)
 
 
 def _entry(line: Line) -> tuple[str, Line]:
@@ -19,7 +28,8 @@ def _entry(line: Line) -> tuple[str, Line]:
 
 def recognises(lines: list[Line]) -> bool:
     """Whether the file has the format's signature or one of its sections."""
-    return any(_entry(line)[0] in ("33D32945", "SECTION") for line in lines)
+    start = re.compile(r"33D32945|SECTION:?\s+(COMMENTS?|GRAPH|TERMINALS)\b", re.IGNORECASE)
+    return any(start.match(line.text) for line in lines)
 
 
 def steiner(nodes: int, edges: list[Line], terminals: list[tuple[Line, float]]) -> Builder:
@@ -38,31 +48,54 @@ def steiner(nodes: int, edges: list[Line], terminals: list[tuple[Line, float]]) 
     return functools.partial(steiner_tree, pairs, costs, joined)
 
 
-def _entries(lines: list[Line]) -> dict[str, list[Line]]:
-    """The lines of the graph and of the terminals, by keyword."""
+def _entries(lines: list[Line]) -> tuple[dict[str, list[Line]], list[str]]:
+    """The lines of the graph and of the terminals, by keyword, and what was passed over."""
     found: dict[str, list[Line]] = {key: [] for keys in _KEYS.values() for key in keys}
-    section = ""
+    assumed: list[str] = []
+    section: str | None = None  # Above the first one stands a title.
     for line in lines:
         key, rest = _entry(line)
         if key == "EOF":
+            assumed += after_end(lines, line)
             break
-        if key in ("SECTION", "END"):
-            section = "".join(rest.text.upper().split()[:1]) if key == "SECTION" else ""
-            if section in _OTHER_PROBLEMS:
-                raise line.error(f"{line.excerpt} makes this another problem than a Steiner tree")
-        elif key in _KEYS.get(section, ()):
+        if key == "END":
+            section = ""
+        elif key == "SECTION":
+            section = "".join(rest.text.upper().split()[:1])
+            if section not in (*_KEYS, *_REMARKS, "PRESOLVE"):
+                raise _another_problem(line, "section")
+        elif key in _KEYS.get(section or "", ()):
             found[key].append(rest)
         elif section in _KEYS:
             raise line.error(
                 f"{line.excerpt} is not supported: an undirected Steiner problem has only "
                 f"{', '.join(_KEYS[section]).title()} in this section"
             )
-    return found
+        elif key == "FIXED" and (section == "PRESOLVE" or rest.is_numeric):
+            if cost := rest.numbers(1, "the cost of the edges that were fixed")[0]:
+                raise line.error(
+                    f"{line.excerpt} is the cost of edges that a presolver took out of the graph; "
+                    f"read the original instance, or delete this line and add {cost:g} to the cost"
+                )
+        elif (section == "PRESOLVE" and key not in _HISTORY) or (
+            key == "PROBLEM" and _OTHER_PROBLEMS.search(rest.text)
+        ):
+            raise _another_problem(line, "line")
+        elif section == "" or (section is None and rest.text and rest.is_numeric):
+            assumed.append(f"ignored {line.excerpt} on line {line.number}, which is in no section")
+    return found, assumed
 
 
-def parse(lines: list[Line]) -> Builder:
-    """The builder of a file's problem."""
-    found = _entries(lines)
+def _another_problem(line: Line, part: str) -> Exception:
+    return line.error(
+        f"{line.excerpt} may make this another problem than a Steiner tree; delete the {part} to "
+        "solve the plain tree"
+    )
+
+
+def parse(lines: list[Line]) -> Instance:
+    """A file's problem."""
+    found, assumed = _entries(lines)
 
     def declared(key: str, section: str) -> tuple[Line, float]:
         if not found[key]:
@@ -86,6 +119,5 @@ def parse(lines: list[Line]) -> Builder:
     edges = listed("E", line.size(value, "edges"), line)
     line, value = declared("TERMINALS", "Terminals")
     terminals = listed("T", line.whole(value, "the number of terminals", 1, nodes), line)
-    return steiner(
-        nodes, edges, [(t, t.numbers(1, "a node")[0]) for t in found["ROOT"] + terminals]
-    )
+    joined = [(t, t.numbers(1, "a node")[0]) for t in found["ROOT"] + terminals]
+    return Instance(steiner(nodes, edges, joined), tuple(assumed))

@@ -1,7 +1,6 @@
 """A file as numbered lines, however it was saved."""
 
 import codecs
-import functools
 import gzip
 import math
 import re
@@ -10,11 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ....problem import Problem
 from .. import arrays
-
-Builder = functools.partial[Problem]
-"""A problem's builder with the file's data, not yet called."""
 
 _LARGEST_BYTES = 100_000_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\x1a")) | {0: " ", 0x2212: "-"}
@@ -29,10 +24,11 @@ class FormatError(Exception):
 
 
 class Line(NamedTuple):
-    """A line that is not blank, with its number in the file."""
+    """A line that is not blank, with its number in the file and the tabs that it began with."""
 
     number: int
     text: str
+    indent: int = 0
 
     def error(self, message: str) -> FormatError:
         """The error to raise about this line."""
@@ -82,6 +78,19 @@ class Line(NamedTuple):
             raise self.error(f"{meaning} is {min(values):g}, and must be 0 or more")
 
 
+class Text(NamedTuple):
+    """The lines of a file, apart from its `#` comments."""
+
+    lines: list[Line]
+    comments: list[Line]
+
+
+def after_end(lines: Sequence[Line], end: Line) -> list[str]:
+    """What to say of any lines after the `EOF` at `end`."""
+    later = [line for line in lines if line.number > end.number and line.text.upper() != "EOF"]
+    return [f"ignored all after EOF, from {x.excerpt} on line {x.number}" for x in later[:1]]
+
+
 def _number(word: str) -> float:
     try:
         return math.nan if "_" in word else float(word)
@@ -89,17 +98,20 @@ def _number(word: str) -> float:
         return math.nan
 
 
-def load(path: Path) -> list[Line]:
-    """The lines that are neither blank nor `#` comments."""
+def load(path: Path) -> Text:
+    """The lines that are not blank."""
     text = _decoded(_contents(path)).translate(_INVISIBLE)
     if len(re.findall("[\1-\7]", text[:4096])) > 2:
         raise FormatError("this is not a text file; unpack it, or export it as plain text")
     # Not `splitlines`, which also breaks at characters that a Latin-1 comment may hold.
-    stripped = (line.strip() for line in re.split(r"\r*\n|\r", text))
-    lines = [Line(i, line) for i, line in enumerate(stripped, 1) if line and line[0] != "#"]
-    if not lines:
+    found = Text([], [])
+    for number, raw in enumerate(re.split(r"\r*\n|\r", text), 1):
+        if stripped := raw.strip():
+            line = Line(number, stripped, raw[: raw.index(stripped[0])].count("\t"))
+            (found.comments if stripped[0] == "#" else found.lines).append(line)
+    if not found.lines:
         raise FormatError("the file holds no data", 1)
-    return lines
+    return found
 
 
 def _contents(path: Path) -> bytes:

@@ -8,10 +8,16 @@ import numpy as np
 
 from .... import checks
 from ..tours import travelling_salesman
-from .text import Builder, Line
+from .instance import Instance
+from .text import Line, after_end
 
 _KEYS = {"NAME", "TYPE", "COMMENT", "DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
 _SECTIONS = ("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION")
+# Keywords that cannot change the problem, and those of richer problems than a tour.
+_REMARKS = {"NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "NOTE", "AUTHOR", "DATE", "SOURCE"}
+_REMARKS |= {"OPTIMUM", "BEST_KNOWN"}
+_OTHER_PROBLEMS = {"CAPACITY", "VEHICLES", "SALESMEN", "DISTANCE", "SERVICE_TIME", "SCALE", "DEPOT"}
+_OTHER_PROBLEMS |= {"FIXED_EDGES", "EDGE_DATA_FORMAT", "GTSP_SETS", "COST_LIMIT"}
 _ENTRY = re.compile(r"([A-Za-z_]+)\s*[:=]?\s*(.*)", re.DOTALL)
 
 
@@ -69,23 +75,38 @@ class _File:
 
     def __init__(self, lines: list[Line]) -> None:
         self.entries: dict[str, list[Line]] = {}
-        self.last = lines[-1]
+        self.last, self.assumed = lines[-1], list[str]()
+        self.foreign: list[Line] = []
         section: list[Line] | None = None
         for line in lines:
             key, rest = _entry(line)
             if key == "EOF":
                 self.last = line
+                self.assumed += after_end(lines, line)
                 break
             if key in self.entries and key in (*_KEYS, *_SECTIONS) and key != "COMMENT":
                 raise line.error(f"{key} is given a second time; keep one instance in a file")
-            if key.endswith("_SECTION"):
+            if key in _OTHER_PROBLEMS and (self.entries or re.match(r"\d", rest.text)):
+                self.foreign.append(line)
+                section = []
+            elif key.endswith("_SECTION"):
                 section = self.entries[key] = [rest, rest] if rest.text else [rest]
             elif key in _KEYS or (key and ":" in line.text):
                 self.entries[key], section = [rest], None
+                if key not in _KEYS | _REMARKS:
+                    self._ignore(line)
             elif section is not None:
                 section.append(line)
             elif line.is_numeric:
                 raise line.error("these numbers are in no section; is its heading missing?")
+            elif self.entries:  # Above them all, it is a title.
+                self._ignore(line)
+
+    def _ignore(self, line: Line) -> None:
+        self.assumed.append(
+            f"ignored {line.excerpt} on line {line.number}, which is not part of a TSP or ATSP "
+            "file; if it is a remark, start it with COMMENT:"
+        )
 
     def get(self, key: str) -> list[Line]:
         """An entry that must be there."""
@@ -149,13 +170,18 @@ class _File:
         return matrix
 
 
-def parse(lines: list[Line]) -> Builder:
-    """The builder of a file's problem."""
+def parse(lines: list[Line]) -> Instance:
+    """A file's problem."""
     file = _File(lines)
     directed = "TYPE" in file.entries and file.choice("TYPE", ["TSP", "ATSP"]) == "ATSP"
     for key, (heading, *_) in file.entries.items():
         if key.endswith("_SECTION") and key not in (*_SECTIONS, "TOUR_SECTION"):
             raise heading.error(f"{key} is not supported; {checks.suggest(key, _SECTIONS)}")
+    for line in file.foreign:
+        raise line.error(
+            f"{line.excerpt} makes this another problem than a plain tour; delete it to solve the "
+            "tour alone"
+        )
     size = file.get("DIMENSION")[0]
     n = size.size(size.numbers(1, "the number of cities")[0], "cities")
     metric = file.choice("EDGE_WEIGHT_TYPE", [*_METRICS, "EXPLICIT"])
@@ -163,10 +189,15 @@ def parse(lines: list[Line]) -> Builder:
         distances = file.matrix(n, directed)
         shown = [key for key in _SECTIONS[::-2] if key in file.entries]
         points = file.points(shown[0], n, 2) if shown else None
+    elif "EDGE_WEIGHT_SECTION" in file.entries:
+        raise file.get("EDGE_WEIGHT_SECTION")[0].error(
+            f"these weights would be ignored, since EDGE_WEIGHT_TYPE is {metric}; write EXPLICIT "
+            "there, or delete this section"
+        )
     else:
         points = file.points("NODE_COORD_SECTION", n, 3 if metric.endswith("3D") else 2)
         distances = _METRICS[metric](points)
         points = points[:, ::-1] if metric == "GEO" else points  # Longitude is drawn across.
     build = functools.partial(travelling_salesman, distances, coordinates=points)
     name = file.entries["NAME"][0].text.removesuffix(".tsp") if "NAME" in file.entries else ""
-    return functools.partial(build, name=name) if name else build
+    return Instance(functools.partial(build, name=name) if name else build, tuple(file.assumed))
