@@ -14,6 +14,7 @@ from jax.custom_batching import custom_vmap
 
 from . import lanes
 from .accelerator import choices, form, priced
+from .custom import differentiated_as
 
 T = TypeVar("T")
 
@@ -49,7 +50,8 @@ def hold(flag: Array, new: T, old: T) -> T:
     after, structure = jax.tree.flatten(new)
     before = jax.tree.leaves(old)
     changed = [i for i, leaf in enumerate(after) if leaf is not before[i]]
-    held = _hold(flag, [after[i] for i in changed], [before[i] for i in changed])
+    pairs = [after[i] for i in changed], [before[i] for i in changed]
+    held = differentiated_as(lanes.select, _hold)(flag, *pairs)
     for i, leaf in zip(changed, held, strict=True):
         after[i] = leaf
     return jax.tree.unflatten(structure, after)

@@ -1,7 +1,7 @@
 """What "better" means: NaN, feasibility (Deb's rules) and dominance, in one place.
 
 From best to worst: feasible points by value; infeasible points by violation, then value; and last
-the points whose value is NaN or +inf. Ties go to the lowest index.
+the points whose value is NaN or +inf, by violation. Ties go to the lowest index.
 """
 
 import jax
@@ -50,7 +50,11 @@ def feasible(score: Score) -> Array:
 
 
 def _value(score: Score) -> Array:
-    return jnp.where(usable(score), score.value, jnp.inf)
+    """What is compared within a tier: the value, or the violation of a point that has none."""
+    if score.violation is None:
+        return jnp.where(usable(score), score.value, jnp.inf)
+    violation = jnp.where(score.violation < jnp.inf, score.violation, jnp.inf)
+    return jnp.where(usable(score), score.value, violation)
 
 
 def _tier(score: Score) -> Array | None:
@@ -127,17 +131,20 @@ def magnitudes(score: Score) -> Array:
     """(N,): finite numbers in the ranking's order, for rules that need sizes and not only order.
 
     An infeasible point counts as the worst feasible value plus its violation (Deb 2000), and a
-    point with no finite value as the worst of the rest. Numbers from separate calls do not
-    compare: join the scores first. Their sums and differences do not overflow.
+    point with no finite value as the worst of the rest plus its own. Numbers from separate calls do
+    not compare: join the scores first. Their sums and differences do not overflow.
     """
     limit = jnp.finfo(score.value.dtype).max / (8 * score.value.shape[-1])
     known = usable(score)
     size = lanes.clip(score.value, -limit, limit)
-    if score.violation is not None:
-        known &= score.violation < jnp.inf
-        met = known & feasible(score)
-        size = jnp.where(met, size, _largest(size, met) + lanes.clip(score.violation, 0, limit))
-    return jnp.where(known, size, _largest(size, known))
+    if score.violation is None:
+        return jnp.where(known, size, _largest(size, known))
+    measured, excess = score.violation < jnp.inf, lanes.clip(score.violation, 0, limit)
+    met = known & feasible(score)
+    size = jnp.where(met, size, _largest(size, met) + excess)
+    excess = jnp.where(known, 0, jnp.where(measured, excess, _largest(excess, measured & ~known)))
+    known &= measured
+    return jnp.where(known, size, _largest(size, known) + excess)
 
 
 def _largest(values: Array, among: Array) -> Array:

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import jaxswarm as js
 from jaxswarm import lanes, ranking
 from jaxswarm.ranking import Score
 
@@ -17,7 +18,7 @@ swarms = st.lists(st.tuples(values, violations), min_size=7, max_size=7)
 
 def deb(value, violation):
     """The ranking in plain Python, as a key to sort by."""
-    return (1, 0, 0) if not value < math.inf else (0, violation, value)
+    return (1, violation, 0) if not value < math.inf else (0, violation, value)
 
 
 @jax.jit
@@ -69,3 +70,16 @@ def test_put_sets_only_the_lanes_that_it_may(count):
     found = lanes.put(jnp.asarray(old), jnp.asarray(index), jnp.asarray(new), when)
     old[:, index[when]] = new[:, when]
     np.testing.assert_array_equal(found, old)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "pso"])
+def test_a_search_finds_a_small_region_outside_which_there_is_no_value(algorithm):
+    def excess(x):
+        return ((x - 2) ** 2).sum() - 1
+
+    def objective(x):
+        return jnp.where(excess(x) <= 0, x.sum(), jnp.where(x[0] > 2, jnp.nan, jnp.inf))
+
+    task = js.Problem(objective, js.Real(-5, 5, 8), inequalities=excess)
+    result = js.run(0, js.Config(task, algorithm, evaluations=10_000, trials=10))
+    assert result.success.all()

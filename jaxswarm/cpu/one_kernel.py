@@ -14,6 +14,7 @@ from jax import lax
 from jax.custom_batching import custom_vmap
 from jax.experimental.xla_metadata import set_xla_metadata
 
+from ..custom import differentiated_as
 from .traced import Traced, equations, tuning_is_on
 
 # Such a call cannot hold anything that needs XLA's runtime: a sort, a scatter, a matrix product,
@@ -77,7 +78,8 @@ def as_one_kernel(trial: Traced) -> Callable[[Any], Any]:
             outputs = jax.vmap(trial.with_constants, axes, axis_size=size)(*operands)
         return outputs, jax.tree.map(lambda _: True, outputs)
 
-    return lambda given: kernel(trial.constants, given)
+    call = differentiated_as(trial.with_constants, kernel)
+    return lambda given: call(trial.constants, given)
 
 
 def _small_call(function: Callable[..., Any], *operands: Any) -> Any:

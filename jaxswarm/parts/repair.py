@@ -42,8 +42,7 @@ class FeasibleStart(Start):
         return self.source.points(dataclasses.replace(ctx, particles=ctx.particles * self.draws))
 
     def choose(self, points: Array, score: Score, ctx: Context) -> tuple[Array, Score]:
-        violation = 0.0 if score.violation is None else score.violation
-        order = ranking.order(Score(jnp.where(ranking.usable(score), violation, jnp.inf)))
+        order = ranking.order(Score(jnp.where(ranking.usable(score), 0, jnp.inf), score.violation))
         return lanes.take((points, score), order[: ctx.particles])
 
 

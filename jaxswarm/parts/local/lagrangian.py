@@ -51,6 +51,7 @@ class Lagrangian(Node):
         `share` is the batch's share of a generation.
         """
         assert score.constraints is not None
+        assert score.violation is not None
         known = jnp.isfinite(score.value) & jnp.isfinite(score.constraints).all(0)
         centre, spread = centre_and_spread(score.constraints, known)
         offsets = score.constraints - centre[:, None]
@@ -77,7 +78,9 @@ class Lagrangian(Node):
         multipliers = pull * unit / spread
         log_stiffness += share * jnp.where(outside > 1, _STIFFEN, -_SOFTEN)
         starved = jnp.where(ranking.feasible(score).any(), -1, 1)
-        return Score(jnp.where(known, merit, jnp.inf)), type(self)(
+        # Samples with no value rank last, and among themselves by their violation.
+        priced = Score(jnp.where(known, merit, jnp.inf), jnp.where(known, 0, score.violation))
+        return priced, type(self)(
             jnp.where(varies & jnp.isfinite(multipliers), multipliers, 0),
             jnp.where(varies & (push > 0).any(1), log_stiffness - to_spreads, -jnp.inf),
             lanes.clip(self.caution + share * _CAUTION_STEP * starved, 0, _MOST_CAUTION),
