@@ -6,7 +6,7 @@ keeps the best; the phase accepts their scores. So `run` and ask/tell are the sa
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, ClassVar, Self, TypeVar
 
 import jax
@@ -14,9 +14,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from . import checks, lanes, spaces
+from . import checks, data, hints, lanes, ownership, spaces
 from .context import Context, Setting
-from .pytree import Node, annotation, nodes
+from .pytree import Node, nodes
 from .ranking import Score
 from .swarm import Kept, Swarm, keep_better
 
@@ -30,7 +30,16 @@ class Part(Node):
     Fields annotated `int`, `bool` or `str` are structure. Other numbers are traced, so changing
     one does not compile again. The engine calls the hooks of every part, however deeply it is
     nested, inner parts first.
+
+    Each part of an algorithm owns the entries of `swarm.memory` that its `init` creates. Under any
+    other name it finds the entry of the nearest part that creates one.
     """
+
+    _reports: ClassVar[tuple[str, ...]] = ()  # Entries that are only shown, and so have no owner.
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        ownership.scope_methods(cls)
 
     def __post_init__(self) -> None:
         owner = type(self).__name__
@@ -40,6 +49,12 @@ class Part(Node):
         for holds, message in self.requirements():
             if not checks.is_traced(holds) and not np.all(holds):
                 raise ValueError(f"{owner}: {message}")
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed, checked as a new one would be."""
+        changed = super().replace(**changes)
+        ownership.inherit(changed, self)
+        return changed
 
     def requirements(self) -> Requirements:
         """Yield `(holds, message)` for each condition on the fields.
@@ -64,24 +79,31 @@ class Part(Node):
         return swarm
 
 
+ownership.scope_methods(Part)
+
+
 def _normalise(name: str, value: Any, field: "dataclasses.Field[Any]", is_static: bool) -> Any:
-    kind = annotation(field)
-    if value is None and ("None" in kind or "Optional" in kind or field.default is None):
+    kinds = hints.kinds(field)
+    if value is None and ("None" in kinds or field.default is None):
         return None
     if isinstance(value, list) and not all(isinstance(v, numbers.Real) for v in value):
         value = tuple(value)
     if is_static:
-        if kind.startswith("int"):
-            return checks.count(name, value, minimum=0)
-        return checks.flag(name, value) if kind == "bool" else value
+        if kinds - {"None"} == {"int"}:
+            # `Optional[int]` has always taken negative numbers, and `int | None` never.
+            signed = "Optional" in str(field.type)
+            return checks.count(name, value, minimum=-checks.LARGEST_COUNT if signed else 0)
+        return checks.flag(name, value) if kinds - {"None"} == {"bool"} else value
     if isinstance(field.type, type) and issubclass(field.type, Part):
         if not isinstance(value, field.type):
-            raise TypeError(f"{name} = {value!r} is not a {kind}; see jaxswarm.parts")
+            raise TypeError(
+                f"{name} = {value!r} is not a {field.type.__name__}; see jaxswarm.parts"
+            )
     elif value is None or isinstance(value, numbers.Number | str | list) or _is_floats(value):
         value = checks.reals(name, value)
         if not checks.is_traced(value) and not np.isfinite(value).all():
             raise ValueError(f"{name} = {value} is not finite; pass a finite number")
-    return value
+    return data.copied(value) if type(value) in (np.ndarray, dict, tuple) else value
 
 
 def _is_floats(value: Any) -> bool:
@@ -198,6 +220,7 @@ class Algorithm(Part):
         name: A label for tables and plots.
         encoding: How a position stands for a point.
         keeper: What the run returns: the best point, or an archive.
+        shared: Names in `swarm.memory` that are one entry for all the parts that create them.
     """
 
     start: Start
@@ -206,8 +229,15 @@ class Algorithm(Part):
     name: str = "custom"
     encoding: Encoding = Encoding()
     keeper: Keeper = Keeper()
+    shared: Sequence[str] | None = dataclasses.field(
+        default=None, kw_only=True, metadata={"static": True, "added": True}
+    )
 
     def __post_init__(self) -> None:
+        names = [self.shared] if isinstance(self.shared, str) else self.shared or ()
+        if not isinstance(names, Iterable) or not all(isinstance(name, str) for name in names):
+            raise TypeError(f"Algorithm: shared = {self.shared!r}; pass a list of entries' names")
+        self._set(shared=tuple(sorted(names)) or None)
         if isinstance(self.phases, Phase):
             self._set(phases=(self.phases,))
         super().__post_init__()

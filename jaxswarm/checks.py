@@ -2,6 +2,8 @@
 
 import difflib
 import numbers
+import sys
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +11,7 @@ import jax
 import numpy as np
 
 LARGEST_COUNT = 2**31 - 1
+_LIBRARIES = "jaxswarm", "jax", "contextlib", "dataclasses"
 
 # What SciPy and PySwarms call some of our options.
 _OTHER_LIBRARIES = {
@@ -21,6 +24,15 @@ _OTHER_LIBRARIES = {
     "constraints": "inequalities",
     "method": "algorithm",
 }
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's code that led here."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def is_traced(tree: Any) -> bool:

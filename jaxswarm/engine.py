@@ -93,9 +93,9 @@ class Engine(Stages):
         return self.finish(state)
 
     def step(self, state: State) -> State:
-        """One iteration, or none if the trial has finished."""
-        before = state.replace(history=None)
-        after = lanes.select(state.done, before, self._iterate(before))
+        """One iteration, or none if the trial has reached a limit of the plan."""
+        before = self.reopened(state.replace(history=None))
+        after = lanes.select(before.done, before, self._iterate(before))
         return self.record(after.replace(history=state.history))
 
     def resume(self, state: State, iterations: Any = None) -> State:

@@ -10,6 +10,9 @@ from jax import Array
 from . import checks
 from .pytree import Node
 
+LONGEST_PADDED = 2**20
+"""With more rows than this, the history of `minimize` or an `Optimizer` ends where it stopped."""
+
 
 class Series(Node):
     """One of the user's own series: `function(state)` at each recorded iteration."""
@@ -62,8 +65,24 @@ def filled(row: History, rows: int) -> History:
     return jax.tree.map(lambda a: jnp.broadcast_to(a, (rows, *a.shape)), row)
 
 
+def length(history: History, axis: int = 0) -> int:
+    """The number of rows."""
+    return jax.tree.leaves(history)[0].shape[axis]
+
+
+def extended(history: History, rows: int, axis: int) -> History:
+    """The buffers with their last row repeated until there are so many."""
+    index = jnp.minimum(jnp.arange(rows), length(history, axis) - 1)
+    return jax.tree.map(lambda buffer: jnp.take(buffer, index, axis), history)
+
+
+def shapes(history: History | None, rows: int) -> History | None:
+    """The shapes of one trial's history with another number of rows."""
+    return jax.tree.map(lambda a: jax.ShapeDtypeStruct((rows, *a.shape[1:]), a.dtype), history)
+
+
 def written(history: History, row: History, index: Array) -> History:
-    """The buffers with one row replaced."""
+    """The buffers with one row replaced. An index beyond the end stands for the last row."""
     return jax.tree.map(
         lambda buffer, a: jax.lax.dynamic_update_index_in_dim(
             buffer, a, index, 0, allow_negative_indices=False

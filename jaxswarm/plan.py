@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import jax
 
-from . import checks, history, spaces
+from . import checks, history, resolution, spaces
 from .algorithm import Algorithm, Part
 from .context import Setting
 from .history import Series
@@ -107,6 +107,7 @@ class Plan(Node):
     def _check(self) -> None:
         for member in spaces.members(self.problem.space):
             member.check_precision()
+        resolution.check("args", self.problem.args)
         setting = self.setting
         for part in nodes(self.algorithm, Part):
             try:
@@ -145,7 +146,7 @@ class Plan(Node):
 
     @property
     def length(self) -> int:
-        """The most iterations that a trial can make."""
+        """The iterations given, or else those that the evaluations last at the phases' `cost`."""
         if self.iterations is not None:
             return self.iterations
         assert self.evaluations is not None

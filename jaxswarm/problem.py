@@ -4,15 +4,15 @@ import contextlib
 import decimal
 import numbers
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, Self
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from . import checks, spaces
-from .pytree import Node
+from . import checks, data, spaces
+from .pytree import Node, with_fields
 from .ranking import Score
 from .spaces.base import FLOAT64_HINT
 
@@ -34,7 +34,8 @@ class Problem(Node):
         objective: `objective(x, *args)` takes one decoded point and returns a scalar, or a vector
             under a multi-objective variant.
         space: A space, any pytree of spaces, or a list of `(low, high)` pairs.
-        args: Data for the functions. It is traced, so new values do not compile again.
+        args: Data for the functions. The problem keeps a copy. It is traced, so new values
+            do not compile again.
         inequalities: `inequalities(x, *args) <= 0`. It returns a number or any pytree of arrays;
             a list of such functions also works.
         equalities: `equalities(x, *args) == 0`, likewise.
@@ -76,10 +77,12 @@ class Problem(Node):
         if not checks.is_traced(tolerance) and tolerance < 0:
             raise ValueError(f"equality_tolerance = {tolerance} is negative; pass 0 or more")
         args = args if type(args) is tuple else (args,)
+        copies = [data.Copy.of(np.float64(arg) if type(arg) is float else arg) for arg in args]
         self._set(
             objective=objective,
             space=spaces.as_space(space),
-            args=tuple(np.float64(arg) if type(arg) is float else arg for arg in args),
+            args=tuple(copy.value for copy in copies),
+            _copies=copies,
             inequalities=_as_function("inequalities", inequalities),
             equalities=_as_function("equalities", equalities),
             equality_tolerance=tolerance,
@@ -88,6 +91,13 @@ class Problem(Node):
             optimum=None if optimum is None else checks.real("optimum", optimum),
             name=None if name is None else str(name),
         )
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed, checked as a new one would be."""
+        changed = super().replace(**changes)
+        if "args" not in changes:
+            changed._set(args=self.args, _copies=vars(self).get("_copies", ()))
+        return changed
 
     @property
     def dim(self) -> int:
@@ -109,6 +119,37 @@ class Problem(Node):
         constraints = jnp.where(jnp.isnan(constraints), jnp.inf, constraints)
         violation = jnp.maximum(constraints, 0).sum(0)
         return Score(self.signed(value), violation, constraints, several=value.ndim == 2)
+
+
+def _copies(task: Problem) -> list[data.Copy | None]:
+    """The origin of each argument. A problem that has been through JAX has lost them."""
+    copies = vars(task).get("_copies", ())
+    known = len(copies) == len(task.args)
+    return [copies[i] if known and copies[i].value is a else None for i, a in enumerate(task.args)]
+
+
+def given_args(task: Problem) -> tuple[Any, ...]:
+    """The user's own objects, of which `task.args` are copies. Plain Python may write to them."""
+    return tuple(c.given if c else a for a, c in zip(task.args, _copies(task), strict=True))
+
+
+def updated(task: Problem) -> Problem:
+    """The problem with new copies of the arguments that have changed."""
+    pairs = list(zip(task.args, _copies(task), strict=True))
+    if not any(copy and copy.is_outdated for _, copy in pairs):
+        return task
+    args = (data.copied(c.given) if c and c.is_outdated else a for a, c in pairs)
+    return with_fields(task, args=tuple(args))
+
+
+def check_fresh(task: Problem) -> None:
+    """Warn if the user has changed an array or a dict that the problem has a copy of."""
+    for i, copy in enumerate(_copies(task)):
+        if copy and copy.is_outdated:
+            checks.warn(
+                f"args[{i}] has changed since the Problem took its copy, and the run uses the "
+                "copy; for the new data, pass problem.replace(args=...)"
+            )
 
 
 class _Call(Node):
@@ -157,6 +198,12 @@ def tracing(name: str) -> Iterator[None]:
             raise TypeError(advice) from error
         error.add_note(f"It arose in the {name}, which gets (x, *args), and key= if it is noisy.")
         raise
+
+
+def check_array(leaf: Any) -> None:
+    """Raise what `as_array` would, without copying an array of floats."""
+    if not (isinstance(leaf, np.ndarray) and leaf.dtype.kind == "f"):
+        as_array(leaf)
 
 
 def as_array(leaf: Any) -> Array:

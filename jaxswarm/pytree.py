@@ -7,15 +7,15 @@ from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
 import jax
 from jax.tree_util import GetAttrKey, Partial
 
-T = TypeVar("T")
+from . import hints
 
-_STRUCTURAL = {"int", "bool", "str", "int | None", "str | None"}
+T = TypeVar("T")
 
 
 def static(default: Any = dataclasses.MISSING) -> Any:
     """Declare a field as structure: changing it compiles again.
 
-    Fields annotated `int`, `bool` or `str` are static without this.
+    Fields annotated `int`, `bool`, `str` or `Literal`, optional or not, are static without this.
     """
     return dataclasses.field(default=default, metadata={"static": True})
 
@@ -34,14 +34,16 @@ def is_unused(node: Any, name: str) -> bool:
     return "added" in field.metadata and getattr(node, name) is field.default
 
 
-def annotation(field: "dataclasses.Field[Any]") -> str:
-    """A field's annotation as text, whether or not annotations are postponed."""
-    return field.type.__name__ if isinstance(field.type, type) else str(field.type)
-
-
 def is_code(value: object) -> bool:
     """Whether `value` is a callable that JAX cannot take apart."""
     return callable(value) and not isinstance(value, Node | Partial)
+
+
+def is_own(code: Any) -> bool:
+    """Whether a function or a class is the package's."""
+    # `functools.wraps` copies `__module__`, but not `__globals__`.
+    home = getattr(code, "__globals__", {}).get("__name__") or getattr(code, "__module__", None)
+    return (home or "").startswith("jaxswarm.")
 
 
 class _Held:
@@ -78,7 +80,7 @@ class Node:
         )  # type: ignore[call-overload]
         fields = dataclasses.fields(cls)
         cls._static = tuple(
-            f.name for f in fields if f.metadata.get("static") or annotation(f) in _STRUCTURAL
+            f.name for f in fields if f.metadata.get("static") or hints.is_structural(f)
         )
         cls._dynamic = tuple(f.name for f in fields if f.name not in cls._static)
         # Not `register_dataclass`: on jax 0.10 it gives equal treedefs to different classes

@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from . import batching, checks, memory, random, tracing
+from . import batching, checks, history, memory, problem, random, tracing
 from .accelerator import form
 from .engine import Engine, refuse_labels
 from .outcome import Result, conclude
@@ -40,8 +40,18 @@ def init(key: Any, config: Plan) -> State:
 
 
 def step(state: State, config: Plan) -> State:
-    """The state after one more iteration. A finished trial stays as it is."""
-    return _compiled(_step, _fitting(state, config), config)
+    """The state after one more iteration. A trial at one of the config's limits stays as it is.
+
+    To go on from a finished state, pass a config with larger limits and `history=None`.
+    """
+    state = _fitting(state, config)
+    if config.history is None and not config.record:
+        state = state.replace(history=None)
+    if state.history is not None and history.length(state.history, state.status.ndim) < config.rows:
+        state = state.replace(
+            history=history.extended(state.history, config.rows, state.status.ndim)
+        )
+    return _compiled(_step, state, config)
 
 
 def result(state: State, config: Plan) -> Result:
@@ -55,14 +65,15 @@ def trial_keys(key: Array, trials: int) -> Array:
     return jax.vmap(jax.random.fold_in, (None, 0))(key, jnp.arange(trials, dtype=jnp.uint32))
 
 
-def refreshed(config: Plan) -> Plan:
+def refreshed(config: Plan, known: tracing.Known | None = None) -> Plan:
     """The config with the user's objective and constraints traced as they are now."""
     refuse_labels(config.problem.space)
     task = config.problem
+    problem.check_fresh(task)
     if config.mesh is not None:
         task = with_fields(task, args=jax.tree.map(_unplaced, task.args))
     return with_fields(
-        config, problem=tracing.snapshot_problem(task, config.algorithm.keeper.several)
+        config, problem=tracing.snapshot_problem(task, config.algorithm.keeper.several, known)
     )
 
 
@@ -123,11 +134,14 @@ def _fitting(state: Any, config: Any) -> State:
             f"the state has {found[1]} particles in {found[0]}-D and the config {expected[1]} in "
             f"{expected[0]}-D; pass the config that the state was made with"
         )
-    if state.history is not None:
-        rows = jax.tree.leaves(state.history)[0].shape[jnp.ndim(state.status)]
-        if rows != config.rows:
-            raise ValueError(
-                f"the state's history has {rows} rows and the config's {config.rows}; pass the "
-                "config that the state was made with, or use history=None to change the budget"
-            )
-    return state
+    if state.history is None:
+        return state
+    rows = history.length(state.history, jnp.ndim(state.status))
+    if rows == config.rows or max(rows, history.LONGEST_PADDED) < config.rows:
+        return state
+    if config.history is None and not config.record:
+        return state.replace(history=None)
+    raise ValueError(
+        f"the state's history has {rows} rows and the config's {config.rows}; pass the "
+        "config that the state was made with, or use history=None to change the budget"
+    )

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from . import running, storage
+from . import history, running, storage
 from .plan import Plan
 from .pytree import with_fields
 from .solve import Optimizer, checkpoint, leaves
@@ -58,7 +58,11 @@ def _load_state(path: PathLike, like: Any) -> State:
             f"{path} was saved in {saved}, and JAX is in {jnp.result_type(float)}; call "
             f"jax.config.update('jax_enable_x64', {saved == np.float64}) first"
         )
-    one = jax.eval_shape(lambda: running.init(0, with_fields(like, trials=None, mesh=None)))
+    is_long = like.rows > history.LONGEST_PADDED
+    plan = with_fields(like, trials=None, mesh=None, every=like.length if is_long else like.every)
+    one = jax.eval_shape(lambda: running.init(0, plan))
+    if is_long:
+        one = _as_long_as_saved(one, arrays)
     # Axes before that of the trials come from the user's own `vmap`.
     batch = arrays["state/status"].shape if "state/status" in arrays else ()
     batch = batch if like.trials is None else (*batch[:-1], like.trials)
@@ -69,3 +73,12 @@ def _load_state(path: PathLike, like: Any) -> State:
         raise ValueError(
             f"{path} does not fit like=: {error}; pass the Config that it was made with"
         ) from None
+
+
+def _as_long_as_saved(one: State, arrays: dict[str, np.ndarray]) -> State:
+    """The shapes of a trial whose history ends where its search stopped."""
+    axis = np.ndim(arrays.get("state/status", 0))
+    for name, array in arrays.items():
+        if name.startswith("state/history/") and array.ndim > axis:
+            return one.replace(history=history.shapes(one.history, array.shape[axis]))
+    return one

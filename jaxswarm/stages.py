@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from . import history, lanes, loops, ranking, spaces
+from . import checks, history, lanes, loops, ownership, ranking, spaces
 from .algorithm import Part, Proposal
 from .context import Context
 from .history import History
@@ -28,6 +28,8 @@ START = -1
 """The index that stands for the start among the phases."""
 
 _ZERO = np.int32(0)
+_IDLEST = 4  # Iterations for each evaluation, beyond which a swarm will not spend its budget.
+_MOST_COUNTED = checks.LARGEST_COUNT // (2 * _IDLEST)
 
 
 class _Hook(enum.IntEnum):
@@ -44,15 +46,24 @@ class _Hook(enum.IntEnum):
 
 
 class Stages:
-    """The transitions of one plan. Every method is pure and can be traced."""
+    """The transitions of one plan. Every method is pure and can be traced.
+
+    Attributes:
+        history_from: The iteration of the history's first row, a multiple of `every`.
+    """
+
+    history_from: Any = 0
 
     def __init__(self, plan: Plan) -> None:
         self.plan: Plan = jax.tree.map(as_array, plan)
         self.algorithm = self.plan.algorithm
         self._setting = self.plan.setting
         self._box = spaces.box_of(self.plan.problem.space)
+        self._owners_known = False
 
     def _context(self, state: State, phase: int, hook: _Hook, round: Any = _ZERO) -> Context:
+        if not self._owners_known and state.swarm and ownership.is_divided(state.swarm):
+            self._find_owners(state)
         # The place and the round share a number: places differ in high bits that no round reaches.
         place = int(f"{(phase + 1) * len(_Hook) + hook:032b}"[::-1], 2)
         path = state.iterations, round.astype(np.uint32) ^ np.uint32(place)
@@ -97,16 +108,30 @@ class Stages:
         state, score = self._tally(state, START, _ZERO, proposal, score)
         points, score = self.algorithm.start.choose(proposal.points, score, ctx)
         leader = lanes.take((points, score), 0 if score.several else ranking.argbest(score))
-        swarm = Swarm(points, jnp.zeros(points.shape), score, points, score, *leader, memory={})
-        ctx = self._context(state, START, _Hook.INIT)
-        for part in nodes(self.algorithm, Part):
-            swarm = part.init(swarm, ctx)
+        swarm = self._initialised(state, points, score, leader)
         state = state.replace(swarm=jax.tree.map(_strong, swarm), improved_at=state.iterations)
         status = jnp.where(self._valid(), self.status(state), int(Status.INVALID))
         state = state.replace(status=status)
         if self.plan.history is not None or self.plan.record:
             state = state.replace(history=history.filled(self.row(state), self.plan.rows))
         return loops.varying_like(state, state.evaluations)
+
+    def _initialised(self, state: State, points: Array, score: Score, leader: Any) -> Swarm:
+        self._owners_known = True
+        swarm = Swarm(
+            points, jnp.zeros(points.shape), score, points, score, leader[0], leader[1], {}
+        )
+        ctx = self._context(state, START, _Hook.INIT)
+        return ownership.initialised(self.algorithm, Part, swarm, ctx)
+
+    def _find_owners(self, state: State) -> None:
+        """Go through the start again, in shapes alone, so that each part learns its entries."""
+
+        def start(state: State) -> None:
+            leader = state.swarm.leader, state.swarm.leader_score
+            self._initialised(state, state.swarm.position, state.swarm.score, leader)
+
+        jax.eval_shape(start, state)
 
     def prepare(self, state: State, phase: int) -> State:
         """Enter a phase."""
@@ -170,9 +195,14 @@ class Stages:
         """Write the trial's present into the history's row for an iteration, by default its own."""
         if state.history is None:
             return state
-        index = history.slot(state.iterations if iteration is None else iteration, self.plan.every)
+        iteration = state.iterations if iteration is None else iteration
+        index = history.slot(self.in_history(iteration), self.plan.every)
         row = self.row(state.replace(history=None))
         return state.replace(history=history.written(state.history, row, index))
+
+    def in_history(self, iteration: Any) -> Any:
+        """An iteration, counted from that of the history's first row."""
+        return iteration if type(self.history_from) is int else iteration - self.history_from
 
     def steady_spending(self, state: State) -> tuple[int, int] | None:
         """The evaluations of the start and of every iteration, or None if iterations differ."""
@@ -246,7 +276,10 @@ class Stages:
     def status(self, state: State) -> Array:
         """Why the trial stops now, or else its present status."""
         plan = self.plan
-        reasons = [(Status.ITERATIONS, state.iterations >= plan.length)]
+        spent = state.iterations >= plan.length
+        if plan.iterations is None:  # A phase may spend less than its `cost` says.
+            spent &= state.iterations // _IDLEST >= jnp.minimum(state.evaluations, _MOST_COUNTED)
+        reasons = [(Status.ITERATIONS, spent)]
         if plan.evaluations is not None:
             reasons.append((Status.EVALUATIONS, state.evaluations >= plan.evaluations))
         if plan.patience is not None:
@@ -257,6 +290,13 @@ class Stages:
         for reason, holds in reasons:
             status = jnp.where(holds, int(reason), status)
         return status
+
+    def reopened(self, state: State) -> State:
+        """The trial with its status judged by this plan, whose limits may be new."""
+        status = self.status(state.replace(status=jnp.zeros_like(state.status)))
+        return state.replace(
+            status=jnp.where(state.status == int(Status.INVALID), state.status, status)
+        )
 
     def reached(self, score: Score) -> Array:
         """Whether a score meets the target."""

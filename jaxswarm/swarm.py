@@ -1,5 +1,8 @@
 """The particles, as parts see them."""
 
+import contextlib
+import contextvars
+from collections.abc import Iterator
 from typing import Any, Self
 
 import jax.numpy as jnp
@@ -9,6 +12,19 @@ from . import lanes, ranking
 from .accelerator import form
 from .pytree import Node
 from .ranking import Score
+
+_written: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("written", default=None)
+
+
+@contextlib.contextmanager
+def written() -> Iterator[list[str]]:
+    """A list of the names that are remembered inside the `with` block."""
+    names: list[str] = []
+    token = _written.set(names)
+    try:
+        yield names
+    finally:
+        _written.reset(token)
 
 
 class Swarm(Node):
@@ -22,7 +38,7 @@ class Swarm(Node):
         personal_score: The score of `personal_best`.
         leader: (D,), the papers' g. With several objectives it is not used.
         leader_score: The score of `leader`.
-        memory: The parts' own state, by name. Entries are made in `Part.init`.
+        memory: The parts' state, by name. A part owns the entries that its `init` creates.
     """
 
     position: Array
@@ -36,6 +52,8 @@ class Swarm(Node):
 
     def remember(self, **entries: Any) -> Self:
         """The swarm with entries of its memory set. Each keeps its shape and dtype during a run."""
+        if (names := _written.get()) is not None:
+            names.extend(entries)
         return self.replace(memory={**self.memory, **entries})
 
     def improve(self, points: Array, score: Score) -> Self:

@@ -1,46 +1,66 @@
 """Compiling a user's functions without ever answering from stale data.
 
-JAX caches by a function's identity, so it would miss a changed attribute and compile again for
-each new lambda. A `Snapshot` is a function traced now, and identified by what it computes.
+JAX caches by a function's `id`, so it would miss a changed attribute and compile again for each new
+lambda. Here a function is what it computes: a `Snapshot` is traced now, holds its own copy of every
+array, and equals another if they lower to the same text. Nothing else decides when two functions
+are the same, whether for a compiled program, the cells of a sweep, or a saved study.
 """
 
 import functools
 import hashlib
-from collections.abc import Callable
+import inspect
+import re
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from . import problem, spaces
+from . import data, executables, jaxprs, problem, resolution, spaces
 from .accelerator import form
 from .problem import Problem
-from .pytree import Node, is_code, nodes, static, with_fields
+from .pytree import Node, is_code, is_own, nodes, static, with_fields
+
+FUNCTIONS = "objective", "inequalities", "equalities"
+"""The fields of a problem that hold a user's code."""
+
+_NUMBERS = re.compile(r"dense<[^>]*>")
 
 
 class _Program:
-    """A jaxpr without its constants, equal to any other that lowers to the same text."""
+    """A jaxpr without its constants, equal to any other that lowers to the same text.
 
-    def __init__(self, closed: Any, returns: Any) -> None:
+    Attributes:
+        digest: A hash of that text, which holds from process to process.
+        opaque: Whether it takes values from a Python callback, whose code the text does not show.
+    """
+
+    def __init__(self, closed: Any, returns: Any, origin: str) -> None:
         self.jaxpr, self.returns = closed.jaxpr, returns
         inputs = [
             jax.ShapeDtypeStruct(a.shape, a.dtype, weak_type=a.weak_type) for a in closed.in_avals
         ]
         lowered = jax.jit(self.evaluate, keep_unused=True).lower(list(closed.consts), inputs)
-        text = lowered.as_text()
-        # A callback's Python code is not in the text, so it never counts as seen before.
-        self.identity = object() if "callback" in text else hashlib.sha256(text.encode()).digest()
+        text, callbacks = lowered.as_text(), jaxprs.callbacks(self.jaxpr)
+        self.digest, self.opaque = _hashed(text), any(call.outvars for call in callbacks)
+        # A compiled program keeps the callbacks that it was made with, so it serves no other.
+        identity = object() if callbacks else self.digest
+        self.version = executables.Version(origin, _hashed(_NUMBERS.sub("", text)), identity)
 
     def evaluate(self, constants: list[Any], inputs: list[Any]) -> list[Any]:
         return jax.core.eval_jaxpr(self.jaxpr, constants, *inputs)
 
     def __eq__(self, other: object) -> bool:
-        same = isinstance(other, _Program) and self.identity == other.identity
+        same = isinstance(other, _Program) and self.version.identity == other.version.identity
         return same and self.returns == other.returns  # type: ignore[attr-defined]
 
     def __hash__(self) -> int:
-        return hash(self.identity)
+        return hash(self.version.identity)
+
+
+def _hashed(text: str) -> bytes:
+    return hashlib.sha256(text.encode()).digest()
 
 
 class Snapshot(Node):
@@ -54,58 +74,97 @@ class Snapshot(Node):
         return jax.tree.unflatten(self.program.returns, outputs)
 
 
-def snapshot(function: Callable[..., Any], *args: Any, **kwargs: Any) -> Snapshot:
-    """Trace `function` afresh for arguments of these shapes."""
+Known = dict[Hashable, Snapshot]
+"""The latest snapshot of each outline. It spares a sweep lowering and storing one many times."""
+
+
+def _traced(function: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[Any, Any]:
+    """A closed jaxpr that shares no array with the user or with JAX, and its outputs' structure."""
 
     def fresh(args: Any, kwargs: Any) -> Any:
         return function(*args, **kwargs)
 
     closed, shapes = jax.make_jaxpr(fresh, return_shape=True)(args, kwargs)
-    constants = [c if isinstance(c, jax.Array) else np.array(c) for c in closed.consts]
-    return Snapshot(_Program(closed, jax.tree.structure(shapes)), constants)
+    return jaxprs.detached(closed), jax.tree.structure(shapes)
+
+
+def outline(function: Callable[..., Any], *args: Any) -> Hashable:
+    """What `function` now computes, arrays and all, in a form that is quick to find and compare."""
+    return jaxprs.outline_with_constants(_traced(function, *args)[0])
+
+
+def snapshot(
+    function: Callable[..., Any],
+    *args: Any,
+    code: Any = None,
+    known: Known | None = None,
+    **kwargs: Any,
+) -> Snapshot:
+    """Trace `function` afresh for arguments of these shapes. `code` is the user's that it calls."""
+    closed, returns = _traced(function, *args, **kwargs)
+    constants = [c if isinstance(c, jax.Array) else np.asarray(c) for c in closed.consts]
+    origin = _origin(next(_foreign(args), function) if code is None else code)
+    if known is None:
+        return Snapshot(_Program(closed, returns, origin), constants)
+    key = jaxprs.outline(closed.jaxpr), returns
+    if key not in known:
+        known[key] = Snapshot(_Program(closed, returns, origin), constants)
+    pairs = zip(known[key].constants, constants, strict=True)
+    known[key] = known[key].replace(constants=[a if data.same(a, b) else b for a, b in pairs])
+    return known[key]
+
+
+def _origin(code: Any) -> str:
+    code = inspect.unwrap(getattr(code, "func", code))
+    source = getattr(code, "__code__", None)
+    name = getattr(code, "__qualname__", type(code).__qualname__)
+    return name if source is None else f"{name} ({source.co_filename}:{source.co_firstlineno})"
+
+
+def _foreign(tree: Any) -> Iterator[Any]:
+    for node in nodes(tree, Node):
+        if not is_own(type(node)):
+            yield type(node)
+        for name in (*node._static, *node._dynamic):
+            field = getattr(node, name)
+            if isinstance(field, jax.tree_util.Partial) or (is_code(field) and not is_own(field)):
+                yield field
 
 
 def is_foreign(tree: Any) -> bool:
     """Whether a pytree holds code from outside the package, whose behaviour may have changed."""
-
-    def outside(code: Any) -> bool:
-        # `functools.wraps` copies `__module__`, but not `__globals__`.
-        home = getattr(code, "__globals__", {}).get("__name__") or getattr(code, "__module__", None)
-        return not (home or "").startswith(f"{__package__}.")
-
-    for node in nodes(tree, Node):
-        fields = vars(node).values()
-        if outside(type(node)) or any(is_code(v) and outside(v) for v in fields):
-            return True
-        if any(isinstance(v, jax.tree_util.Partial) for v in fields):
-            return True
-    return False
+    return any(True for _ in _foreign(tree))
 
 
-def snapshot_problem(task: Problem, several: bool = False) -> Problem:
+def snapshot_problem(task: Problem, several: bool = False, known: Known | None = None) -> Problem:
     """The problem with snapshots for its functions, if any of them is the user's own.
 
     Args:
         task: The problem.
         several: Whether the objective should return a vector.
+        known: Earlier snapshots to share with.
     """
     if not is_foreign(task):
         return task
     for leaf in jax.tree.leaves(task.args):
-        problem.as_array(leaf)
-    x = jax.eval_shape(
-        spaces.decode, task.space, jax.ShapeDtypeStruct((task.dim,), jnp.result_type(float))
-    )
+        problem.check_array(leaf)
+    position = jax.ShapeDtypeStruct((task.dim,), jnp.result_type(float))
+    x = jax.eval_shape(lambda *given: spaces.decode(*given), task.space, position)
 
     def take(name: str, check: Callable[[Any], Any], **noise: Any) -> Snapshot | None:
         function = getattr(task, name)
+        if function is None:
+            return None
 
         def checked(*args: Any, **kwargs: Any) -> Any:
             with problem.tracing(name):
                 returned = function(*args, **kwargs)
             return check(returned)
 
-        return None if function is None else snapshot(checked, x, *task.args, **noise)
+        taken = snapshot(checked, x, *task.args, code=function, known=known, **noise)
+        closed_over = [*taken.constants, *jaxprs.constants(taken.program.jaxpr)]
+        resolution.check(f"an array in the {name}", closed_over)
+        return taken
 
     noise = {"key": jax.random.key(0, impl="threefry2x32")} if task.noisy else {}
     return with_fields(
@@ -118,9 +177,15 @@ def snapshot_problem(task: Problem, several: bool = False) -> Problem:
     )
 
 
-@jax.jit
-def _call(function: Snapshot, *args: Any) -> Any:
-    return function(*args)
+def jitted(function: Callable[..., Any], *example: Any) -> Any:
+    """`jax.jit(function)` for arguments like `example`, from a cache of bounded size."""
+    versions = tuple(taken.program.version for taken in nodes(example, Snapshot))
+    return executables.jitted(function, example, versions)
+
+
+def run_snapshot(function: Snapshot, leaves: list[Any]) -> Any:
+    """The function of bare leaves. The arguments' structure would hold the user's code, by `id`."""
+    return function(*leaves)
 
 
 def fresh_jit(
@@ -133,8 +198,8 @@ def fresh_jit(
     `place` moves the arrays that such code closes over to the device where it is to run.
     """
     if not is_foreign(example):
-        return form.for_this_machine(jax.jit(function))
+        return form.for_this_machine(jitted(function, *example))
     traced = form.for_this_machine(snapshot)(function, *example)
     traced = traced if place is None else place(traced)
-    # Leaves alone: the arguments' structure holds the user's functions, compared by identity.
-    return lambda *args: _call(traced, *jax.tree.leaves(args))
+    call = jitted(run_snapshot, traced, jax.tree.leaves(example))
+    return lambda *args: call(traced, jax.tree.leaves(args))

@@ -204,3 +204,30 @@ def test_a_wrapped_built_in_objective_counts_as_the_users_own():
     wrapper = functools.wraps(SPHERE.objective.formula)(lambda x: x[0])
     assert tracing.is_foreign(js.Problem(wrapper, BOX))
     assert not tracing.is_foreign(SPHERE)
+
+
+class Short(js.parts.Boundary):
+    def __call__(self, position, velocity, ctx):
+        return position, velocity
+
+
+class Bare(js.parts.Operator):
+    def __call__(self, moved, before, ctx):
+        return moved.position  # In 2-D it would unpack, as two rows.
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "message"),
+    [
+        (js.variants.pso(boundary=Short()), "Short returned 2 values"),
+        (js.variants.pso(boundary=Short(), asynchronous=True), "Short returned 2 values"),
+        (js.variants.differential_evolution(boundary=Short()), "Short returned 2 values"),
+        (
+            js.variants.pso().swap(js.parts.Move, lambda move: move.replace(operators=(Bare(),))),
+            r"Bare returned one array; it must return \(position, velocity\)",
+        ),
+    ],
+)
+def test_a_part_that_returns_too_little_is_named(algorithm, message):
+    with pytest.raises(TypeError, match=message):
+        js.run(0, js.Config(js.problems.sphere(2), algorithm))

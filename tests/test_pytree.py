@@ -1,6 +1,7 @@
 import copy
 import dataclasses
 import pickle
+from typing import Annotated, Literal, Optional, Union
 
 import jax
 import numpy as np
@@ -64,3 +65,24 @@ def test_a_config_can_be_copied_and_sent_to_another_process():
 def test_parts_are_frozen():
     with pytest.raises(dataclasses.FrozenInstanceError):
         parts.Linear(1, 2).first = 3
+
+
+@pytest.mark.parametrize(
+    ("hint", "value"),
+    [
+        (Optional[int], 3),  # noqa: UP045
+        (Optional[int], -1),  # noqa: UP045
+        ("typing.Optional[int]", 3),
+        (Union[None, int], 3),  # noqa: UP007
+        ("None | int", None),
+        (Annotated[int, "size"], 3),
+        (bool | None, True),
+        (Optional[str], "a"),  # noqa: UP045
+        (Literal["a", "b"], "a"),
+    ],
+)
+def test_each_spelling_of_a_structural_field_is_static(hint, value):
+    kind = type("Mine", (js.parts.Part,), {"__annotations__": {"field": hint, "rate": int | float}})
+    part = kind(value, 2)
+    assert jax.tree.leaves(part) == [2.0]
+    assert part.field is value

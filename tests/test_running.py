@@ -239,3 +239,15 @@ def test_a_config_traced_in_float64_still_runs_in_float32():
     result = js.run(KEY, config)
     assert result.value.dtype == np.float32
     np.testing.assert_allclose(config.problem.objective(result.x), result.value, rtol=1e-5)
+
+
+def test_jacfwd_gives_what_jvp_gives():
+    def best(centre):
+        problem = js.Problem(lambda x, c: ((x - c) ** 2).sum(), js.Real(-5, 5, 2), args=(centre,))
+        return js.run(KEY, small(problem, iterations=3)).value
+
+    centre = jnp.ones(2)
+    along = jax.jit(lambda direction: jax.jvp(best, (centre,), (direction,))[1])
+    expected = [along(direction) for direction in jnp.eye(2)]
+    assert np.all(expected)
+    np.testing.assert_allclose(jax.jit(jax.jacfwd(best))(centre), expected, rtol=1e-4)

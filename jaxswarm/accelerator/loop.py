@@ -9,6 +9,7 @@ from jax import Array, lax
 
 from .. import lanes, loops, memory
 from ..history import History
+from ..plan import Plan
 from ..stages import Stages
 from ..state import State, Status
 from . import choices, cost, fusion, rows
@@ -35,9 +36,19 @@ def run(
     may_stop = plan.target is not None or plan.patience is not None
     if from_start and not may_stop and not steps.cost.effects and steps.roomy:
         spending = stages.steady_spending(state.replace(history=None))
-        if spending is not None or plan.evaluations is None:
+        if plan.evaluations is None or _ends_in_time(plan, spending):
             return _Counted(stages, steps, spending).run(state)
-    return _asking(stages, steps, state, limit, from_start)
+    state = _asking(stages, steps, state, limit, from_start)
+    # A trial that has outlasted its history ends in the last row.
+    return state if plan.iterations is not None else stages.record(state)
+
+
+def _ends_in_time(plan: Plan, spending: tuple[int, int] | None) -> bool:
+    """Whether a trial's spending is steady, and it stops within the plan's length."""
+    if spending is None or plan.evaluations is None:
+        return False
+    first, each = spending
+    return plan.iterations is not None or first + each * plan.length >= plan.evaluations
 
 
 class _Steps:
@@ -171,8 +182,8 @@ def _asking(stages: Stages, steps: _Steps, state: State, limit: Any, shared: boo
         if shared:
             series = steps.recorded(before.history, made, done, plan.length)
         else:
-            first, last = before.iterations, state.iterations
-            series = steps.recorded(before.history, made, first, last, first % size)
+            first, last = map(stages.in_history, (before.iterations, state.iterations))
+            series = steps.recorded(before.history, made, first, last, before.iterations % size)
         return done + size, state.replace(history=series)
 
     def trip(carry: tuple[Array, State]) -> tuple[Array, State]:

@@ -9,6 +9,7 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
 from .. import history
+from ..custom import differentiated_as
 from ..history import History
 from ..plan import Plan
 
@@ -31,11 +32,12 @@ def written(
         last: The last iteration to record, if the block may have stopped before its end.
         skipped: The steps that were masked before its first iteration.
     """
-    size = min(history.slot(len(made) - 1, plan.every) + 1, plan.rows)
+    length = history.length(series)
+    size = min(history.slot(len(made) - 1, plan.every) + 1, length)
     start, reached, source = history.slot(first + 1, plan.every), np.ones(size, bool), None
     if last is not None or plan.every > 1:
         count = len(made) if last is None else jnp.minimum(last - first, len(made) - skipped)
-        start = jnp.minimum(start, plan.rows - size)
+        start = jnp.minimum(start, length - size)
         slots = start + jnp.arange(size, dtype=jnp.int32)
         ahead = jnp.minimum(slots * plan.every - first, count)
         reached = (ahead > 0) & (slots <= history.slot(first + count, plan.every))
@@ -77,4 +79,4 @@ def _window(axis: int) -> Any:
         )
         return _window(axis + 1)(buffer, new, *operands[2:]), True
 
-    return shared
+    return differentiated_as(replaced, shared)

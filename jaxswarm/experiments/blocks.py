@@ -5,8 +5,8 @@ Nothing here depends on the number of cores, so neither do the results.
 
 import functools
 import math
-from collections.abc import Hashable, Iterator, Sequence
-from typing import Any, cast
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -15,7 +15,9 @@ from jax.sharding import Mesh
 
 from .. import memory, tracing
 from ..accelerator import form
+from ..executables import structure
 from ..plan import Plan
+from ..pytree import with_fields
 from .program import Block, one_trial, run_block
 
 # Work is counted in coordinates moved. This much takes a core some hundredths of a second: long
@@ -31,17 +33,27 @@ Piece = tuple[int, slice, slice]
 """A cell's index, some of its trials, and their lanes in a block."""
 
 
-def structure(tree: Any) -> Hashable:
-    """What a compiled program depends on."""
-    leaves, treedef = jax.tree.flatten(tree)
-    shapes = tuple((np.shape(a), getattr(a, "dtype", type(a))) for a in leaves)
-    return cast(Hashable, (treedef, shapes))
-
-
 def platform() -> str:
     """The kind of device that JAX computes on here."""
     chosen = jax.default_device.value
     return getattr(chosen, "platform", chosen) or jax.default_backend()
+
+
+class Moment(NamedTuple):
+    """How a user's parts, schedules and series behaved when a sweep built a config.
+
+    Attributes:
+        behaviour: What they computed.
+        restore: Makes them compute that again.
+    """
+
+    behaviour: Hashable
+    restore: Callable[[], None]
+
+
+def as_of(config: Plan, moment: Moment) -> Plan:
+    """The config, to be traced as it was at a moment."""
+    return with_fields(config, _moment=moment)
 
 
 class Group:
@@ -55,7 +67,7 @@ class Group:
     """
 
     def __init__(self, key: Array, cells: list[int], configs: list[Plan]) -> None:
-        self.cells = cells
+        self.cells, self._moment = cells, vars(configs[0]).get("_moment")
         self._offsets = np.cumsum([0, *(config.trials or 1 for config in configs)])
         plans = [one_trial(config) for config in configs]
         columns = list(zip(*map(jax.tree.leaves, plans), strict=True))
@@ -103,33 +115,32 @@ class Group:
     @functools.cached_property
     def snapshot(self) -> tracing.Snapshot | None:
         """The program as traced now, if it holds a user's part, schedule or recorded series."""
-        foreign = tracing.is_foreign(self._template)
-        return (
-            form.for_this_machine(tracing.snapshot)(run_block, self.block(0)) if foreign else None
-        )
+        if not tracing.is_foreign(self._template):
+            return None
+        if self._moment is not None:
+            self._moment.restore()
+        return form.for_this_machine(tracing.snapshot)(run_block, self.block(0))
 
     def lower(self) -> Any:
         """The program, ready to compile. Call the compiled one with `arguments`."""
-        program = jax.jit(run_block) if self.snapshot is None else _run_snapshot
-        return form.for_this_machine(program.lower)(*self.arguments(0))
+        function, arguments = (
+            tracing.run_snapshot if self.snapshot else run_block,
+            self.arguments(0),
+        )
+        return form.for_this_machine(tracing.jitted(function, *arguments).lower)(*arguments)
 
     def arguments(self, start: int) -> tuple[Any, ...]:
         """What the compiled program takes for one block."""
         block = self.block(start)
-        # As bare leaves the block leaves the identity of the user's functions out of JAX's cache.
         return (block,) if self.snapshot is None else (self.snapshot, jax.tree.leaves(block))
-
-
-@jax.jit
-def _run_snapshot(snapshot: tracing.Snapshot, leaves: list[Any]) -> Any:
-    return snapshot(leaves)
 
 
 def grouped(key: Array, configs: Sequence[Plan]) -> list[Group]:
     """One group for each distinct program among the configs."""
     members: dict[Hashable, list[int]] = {}
     for i, config in enumerate(configs):
-        kind = structure(one_trial(config)), config.trials is None, config.mesh
+        kind: tuple[Any, ...] = structure(one_trial(config)), config.trials is None, config.mesh
+        kind += (getattr(vars(config).get("_moment"), "behaviour", None),)
         members.setdefault(kind, []).append(i)
     return [Group(key, cells, [configs[i] for i in cells]) for cells in members.values()]
 

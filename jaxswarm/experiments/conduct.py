@@ -15,13 +15,15 @@ from jax import Array
 
 from .. import checks, files, memory
 from ..plan import Plan
+from ..pytree import nodes
 from ..storage import PathLike
+from ..tracing import Snapshot
 from . import blocks, checkpoints
 from .blocks import Piece
 from .cell import Cell
 from .dispatch import Dispatcher
 from .program import POINTS
-from .resuming import resumed
+from .resuming import resumed, tracer
 from .settings import Digests, settings_of
 from .study import Study
 
@@ -97,7 +99,8 @@ def _carry_out(
         for i, (cell, config) in enumerate(zip(cells, configs, strict=True))
     ]
     ledger, total = _Ledger(planned), sum(config.trials or 1 for config in configs)
-    saved, earlier = resumed(path, planned)
+    code = [list(nodes((config, programs[i]), Snapshot)) for i, config in enumerate(configs)]
+    saved, earlier = resumed(path, planned, code, groups)
     done = sum(ledger.enter(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
     if done == total:
         return Study(ledger.cells(), earlier)
@@ -145,6 +148,7 @@ def _environment() -> dict[str, Any]:
     return {
         "versions": versions | {"python": platform.python_version()},
         "device": blocks.platform(),
+        "tracer": tracer(),
     }
 
 

@@ -1,78 +1,68 @@
-"""Tracing the user's functions once for a whole study, as they are now."""
+"""Catching the user's code as it is when each config of a study is made."""
 
-import types
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 
-from .. import running, spaces, tracing
+from .. import data, running, spaces, tracing
+from ..accelerator import form
+from ..engine import Engine
+from ..executables import structure
 from ..history import Series
 from ..plan import Plan
-from ..problem import Problem, as_value
+from ..problem import as_value
 from ..pytree import with_fields
-from .blocks import structure
-from .settings import Digests
-
-_FUNCTIONS = "objective", "inequalities", "equalities"
+from .program import one_trial
 
 
 class Refresher:
-    """`running.refreshed`, tracing each function once however many configs hold it.
-
-    A `lambda` written inside a sweep's function is a new object in each cell. It counts as the
-    same function if it has the same code and closes over the same objects.
-    """
+    """`running.refreshed` for many configs, which share what their functions have in common."""
 
     def __init__(self) -> None:
-        # Each entry keeps its original alive, so that the ids in its key stay its own.
-        self._problems: dict[Hashable, tuple[Plan, Problem]] = {}
-        self._series: dict[Hashable, Series] = {}
+        self._known: tracing.Known = {}
+        self._checked: set[Hashable] = set()
+        self._states: dict[Hashable, Any] = {}
 
     def __call__(self, config: Plan) -> Plan:
-        """The config with snapshots for the user's objective and constraints."""
-        problem = config.problem
-        functions = tuple(_identity(getattr(problem, name)) for name in _FUNCTIONS)
-        inputs = structure((problem.space, problem.args)), problem.noisy
-        kind = functions, inputs, config.algorithm.keeper.several
-        if kind not in self._problems:
-            self._problems[kind] = config, running.refreshed(config).problem
-            _check_returns(config)
-        traced = {name: getattr(self._problems[kind][1], name) for name in _FUNCTIONS}
-        record = [
-            self._series.setdefault((s.name, _identity(s.function)), s) for s in config.record
-        ]
-        return with_fields(config, problem=with_fields(problem, **traced), record=tuple(record))
+        """The config with its own copy of the data, and snapshots for the problem's functions."""
+        kind = structure(config.problem), config.algorithm.keeper.several
+        if not tracing.is_foreign(config.problem) and kind not in self._checked:
+            _check_returns(config)  # A user's own is checked as it is traced.
+            self._checked.add(kind)
+        problem = running.refreshed(config, self._known).problem
+        return with_fields(config, problem=with_fields(problem, args=data.copied(problem.args)))
 
-    def is_stale(self) -> bool:
-        """Whether any of the functions has changed since it was traced."""
-        digest, entries = Digests(), self._problems.values()
-        return any(digest(running.refreshed(c).problem) != digest(old) for c, old in entries)
+    def behaviour(self, config: Plan) -> Hashable:
+        """What the user's parts, schedules and series in a refreshed config now compute."""
+        if not tracing.is_foreign(config):
+            return None
+        plan = one_trial(config)
+        bare, key = with_fields(plan, record=(), history=None), jax.random.key(0)
+        if tracing.is_foreign(bare):
+            return form.for_this_machine(tracing.outline)(_first_step, key, plan)
+        if (kind := structure(bare)) not in self._states:
+            self._states[kind] = jax.eval_shape(lambda p: Engine(p).start(key), bare)
+        return tracing.outline(_recorder(plan.record), self._states[kind])
+
+
+def _first_step(key: jax.Array, plan: Plan) -> Any:
+    engine = Engine(plan)
+    return engine.step(engine.start(key))
+
+
+def _recorder(record: tuple[Series, ...]) -> Callable[[Any], Any]:
+    return lambda state: [series.function(state) for series in record]
 
 
 def _check_returns(config: Plan) -> None:
     """Refuse, before any work, a built-in problem with the wrong number of objectives."""
-    if not tracing.is_foreign(config.problem):  # A user's own was checked as it was traced.
-        task, several = jax.tree.map(jnp.asarray, config.problem), config.algorithm.keeper.several
-        noise = {"key": jax.random.key(0)} if task.noisy else {}
+    task, several = jax.tree.map(jnp.asarray, config.problem), config.algorithm.keeper.several
+    noise = {"key": jax.random.key(0)} if task.noisy else {}
 
-        def value(position: jax.Array) -> jax.Array:
-            x = spaces.decode(task.space, position)
-            return as_value(task.objective(x, *task.args, **noise), several)
+    def value(position: jax.Array) -> jax.Array:
+        x = spaces.decode(task.space, position)
+        return as_value(task.objective(x, *task.args, **noise), several)
 
-        jax.eval_shape(value, jnp.zeros(task.dim))
-
-
-def _identity(function: Any) -> Hashable:
-    if isinstance(function, types.MethodType):
-        return id(function.__func__), id(function.__self__)
-    if isinstance(function, types.FunctionType):
-        try:
-            held = [cell.cell_contents for cell in function.__closure__ or ()]
-        except ValueError:  # A variable that it closes over is not yet assigned.
-            return id(function)
-        held += [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]
-        return id(function.__code__), id(function.__globals__), tuple(map(id, held))
-    leaves, treedef = jax.tree.flatten(function)
-    return treedef, tuple(map(id, leaves))
+    jax.eval_shape(value, jnp.zeros(task.dim))

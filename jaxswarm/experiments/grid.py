@@ -1,19 +1,22 @@
 """`sweep`: a config for each point of a grid."""
 
+import functools
 import inspect
 import itertools
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import jax
 import numpy as np
 
-from .. import random, running
+from .. import random
 from ..algorithm import Algorithm
 from ..plan import Plan
-from ..problem import Problem
+from ..problem import Problem, updated
+from ..pytree import with_fields
 from ..storage import PathLike
 from . import fronts, labels
+from .blocks import Moment, as_of
 from .cell import Cell, qualified, text
 from .conduct import conduct
 from .freshness import Refresher
@@ -110,14 +113,37 @@ def _built(
 ) -> tuple[list[Plan], list[Plan]]:
     """Each cell's config as it was built, and refreshed."""
 
-    def each(refresh: Callable[[Plan], Plan]) -> tuple[list[Plan], list[Plan]]:
-        pairs = [(config, refresh(config)) for config in map(config_at, places)]
-        return [pair[0] for pair in pairs], [pair[1] for pair in pairs]
+    refresh, originals, configs = Refresher(), [], []
+    behaviours: dict[Hashable, int] = {}
+    series: dict[Hashable, Any] = {}
 
-    refresher = Refresher()
-    built = each(refresher)
-    # If `build` changes something that an objective reads, one trace cannot serve every cell.
-    return each(running.refreshed) if refresher.is_stale() else built
+    def number(config: Plan) -> int:
+        return behaviours.setdefault(refresh.behaviour(config), len(behaviours))
+
+    def restore(place: dict[str, Any], config: Plan, expected: int) -> None:
+        """The user's parts can only be traced into a program later, so build the cell again."""
+        if number(config) == expected:
+            return
+        config_at(place)
+        # A part that calls Python differs in each trace, and so cannot be checked.
+        if (found := number(config)) != expected and found == number(config):
+            raise ValueError(
+                f"a part, schedule or series of {qualified('the cell', place)} reads something "
+                "that changes from call to call; give it the value as a field or an argument"
+            )
+
+    for place in places:
+        originals.append(config_at(place))
+        # `build` may have written to the arguments of a problem that it did not make.
+        config = refresh(with_fields(originals[-1], problem=updated(originals[-1].problem)))
+        found = number(config)
+        # Series that are written inside `build` are new functions in each cell.
+        names = tuple(one.name for one in config.record)
+        config = with_fields(config, record=series.setdefault((found, names), config.record))
+        configs.append(
+            as_of(config, Moment(found, functools.partial(restore, place, config, found)))
+        )
+    return originals, configs
 
 
 def _cells(places: list[dict[str, Any]], originals: list[Plan], configs: list[Plan]) -> list[Cell]:

@@ -84,10 +84,8 @@ def _curves(result: Result, config: Plan) -> dict[str, Array]:
     series = result.history
     if series is None:
         return {}
-    last, point = (
-        history.slot(result.iterations, config.every),
-        jnp.arange(min(POINTS, config.rows)),
-    )
+    last = jnp.minimum(history.slot(result.iterations, config.every), config.rows - 1)
+    point = jnp.arange(min(POINTS, config.rows))
     spare = jnp.maximum(last - (POINTS - 1), 0)
     rows = jnp.minimum(point + spare * point**2 // (POINTS - 1) ** 2, last).astype(jnp.int32)
     kept = _named("record", series.records or {})
@@ -97,7 +95,7 @@ def _curves(result: Result, config: Plan) -> dict[str, Array]:
         kept["history.value"] = series.value
         if result.state.kept.score.violation is not None:
             kept["history.violation"] = series.violation
-    iterations = jnp.minimum(rows * config.every, result.iterations)
+    iterations = jnp.where(rows < last, rows * config.every, result.iterations)
     return {name: array[rows] for name, array in kept.items()} | {"history.iterations": iterations}
 
 

@@ -33,8 +33,7 @@ class Digests:
 
     def _contents(self, value: Any) -> Any:
         if isinstance(value, Snapshot):
-            identity = value.program.identity  # A program with a callback has no lasting one.
-            return identity if isinstance(identity, bytes) else None, self(value.constants)
+            return value.program.digest, self(value.constants)
         if isinstance(value, Node):
             fields = [n for n in (*value._static, *value._dynamic) if not is_unused(value, n)]
             return type(value).__qualname__, [self(getattr(value, name)) for name in fields]

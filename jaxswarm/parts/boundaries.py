@@ -9,6 +9,7 @@ from .. import lanes
 from ..accelerator import fusion
 from ..algorithm import Part, Requirements
 from ..context import Context
+from . import returns
 
 Bounded = tuple[Array, Array, Array | None]
 
@@ -22,6 +23,12 @@ class Boundary(Part):
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         """The (D, K) position and velocity, and which lanes to evaluate (None for all)."""
         raise NotImplementedError(f"{type(self).__name__} must define __call__")
+
+
+def bounded(boundary: Boundary, position: Array, velocity: Array, ctx: Context) -> Bounded:
+    """What a rule for the walls returns, checked."""
+    names = "position, velocity, a mask of the particles to evaluate or None"
+    return returns.several(boundary, names, position, velocity, ctx)
 
 
 class Clamp(Boundary):

@@ -8,7 +8,7 @@ from ..algorithm import Phase, Proposal, Requirements, need_particles
 from ..context import Context, Setting
 from ..ranking import Score
 from ..swarm import Swarm
-from .boundaries import Boundary, Redraw
+from .boundaries import Boundary, Redraw, bounded
 from .schedules import Coefficient, value_of
 
 __all__ = ["DifferentialGeneration", "UniformSampling"]
@@ -52,7 +52,7 @@ class DifferentialGeneration(Phase):
         always = jnp.arange(ctx.dim)[:, None] == ctx.rng.index(ctx.dim, (ctx.particles,))
         crossed = always | ctx.rng.chance(value_of(self.cr, swarm, ctx), ctx.shape)
         trial = jnp.where(crossed, mutant, swarm.position)
-        return Proposal(self.boundary(trial, swarm.velocity, ctx)[0])
+        return Proposal(bounded(self.boundary, trial, swarm.velocity, ctx)[0])
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         survives = proposal.active & ~ranking.better(swarm.score, score)

@@ -7,7 +7,8 @@ from ..algorithm import Part, Phase, Proposal, Requirements
 from ..context import Context, Setting
 from ..ranking import Score
 from ..swarm import Swarm
-from .boundaries import Boundary, Clamp
+from . import returns
+from .boundaries import Boundary, Clamp, bounded
 from .initialisation import Kick, UniformKick
 from .schedules import Coefficient, value_of
 from .velocity import Rule
@@ -71,8 +72,8 @@ class Move(Phase):
         position, velocity = self.fly(swarm, ctx)
         for operator in self.operators:
             moved = swarm.replace(position=position, velocity=velocity)
-            position, velocity = operator(moved, swarm, ctx)
-        position, velocity, inside = self.boundary(position, velocity, ctx)
+            position, velocity = returns.several(operator, "position, velocity", moved, swarm, ctx)
+        position, velocity, inside = bounded(self.boundary, position, velocity, ctx)
         return Proposal(position, inside, carry=velocity)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:

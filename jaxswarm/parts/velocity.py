@@ -1,5 +1,7 @@
 """Velocity rules."""
 
+from typing import ClassVar
+
 import jax.numpy as jnp
 from jax import Array
 
@@ -36,6 +38,7 @@ class Canonical(Rule):
         per_dimension: Draw for each coordinate; otherwise one scalar for each particle.
     """
 
+    _reports: ClassVar[tuple[str, ...]] = ("w",)
     w: Coefficient = 0.7298
     c1: Coefficient = 1.49618
     c2: Coefficient = 1.49618

@@ -43,10 +43,9 @@ def write(path: PathLike, trial: Trial, asked: bool) -> None:
     }
     if plan.x0 is not None:
         arrays["x0"] = plan.x0.coordinates
-    rows = history.slot(int(at.state.iterations), plan.every) + 1
     arrays |= leaves.named("state", at.state.replace(history=None))
     arrays |= leaves.named("proposal", at.proposal)
-    arrays |= leaves.named("history", jax.tree.map(lambda buffer: buffer[:rows], trial.history))
+    arrays |= leaves.named("history", trial.tape.read(trial.rows))
     storage.write(path, KIND, FORMAT, fields, arrays)
 
 
@@ -136,7 +135,5 @@ def _restore(trial: Trial, fields: Mapping[str, Any], arrays: Arrays) -> None:
     place = np.int32(phase), np.int32(fields["round"]), np.bool_(not state.done)
     trial.cursor = jax.device_put(rounds.Cursor(state, *place, tuple(proposals)))
 
-    trial.history = trial.empty_history(at)
-    rows = history.slot(int(state.iterations), trial.plan.every) + 1
-    so_far = jax.tree.map(lambda buffer: buffer[:rows], trial.history)
-    jax.tree.map(np.copyto, so_far, leaves.restored("history", so_far, arrays))
+    so_far = history.shapes(at.state.history, trial.rows)
+    trial.tape.write(0, leaves.restored("history", so_far, arrays))

@@ -4,6 +4,7 @@ The search runs in segments of about a tenth of a second, so that Python sees th
 A segment's length is an argument of one compiled program, so the answer does not depend on it.
 """
 
+import copy
 import math
 from collections.abc import Callable, Iterator
 from time import monotonic
@@ -14,12 +15,13 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import batching, checks, running
+from .. import batching, checks, history, running
 from ..engine import Engine
+from ..history import History
 from ..outcome import Result
 from ..plan import Plan
 from ..state import State, Status
-from . import polish
+from . import polish, tape
 from .monitor import Monitor
 from .programs import Programs
 
@@ -62,6 +64,29 @@ def _segment(state: State, plan: Plan, iterations: Any, ceiling: Any) -> tuple[S
     return _each_trial(lambda one: engine.segment(one, iterations), state, plan)
 
 
+def _taped_segment(state: State, plan: Plan, iterations: Any, ceiling: Any) -> tuple[State, Array]:
+    """`_segment` for trials with no history. They come back with a window on it."""
+    engine = _Pausing(plan, ceiling)
+
+    def segment(one: State) -> tuple[State, Array]:
+        own = copy.copy(engine)
+        own.history_from = one.iterations - one.iterations % plan.every
+        window = history.filled(own.row(one), tape.window(plan))
+        return own.segment(one.replace(history=window), iterations)
+
+    return _each_trial(segment, state, plan)
+
+
+def _present(state: State, plan: Plan) -> History:
+    """Each trial's present, as a history of one row."""
+    engine = Engine(plan)
+
+    def row(one: State) -> History:
+        return history.filled(engine.row(one), 1)
+
+    return row(state) if plan.trials is None else jax.vmap(row)(state)
+
+
 def _begin_polish(state: State, plan: Plan, method: polish.Method) -> polish.Descent:
     begin = polish.Polisher(plan, method).begin
     return begin(state) if plan.trials is None else jax.vmap(begin)(state)
@@ -97,14 +122,21 @@ class Search:
         self._call = Programs()
         mesh = plan.mesh
         self._processes = mesh if mesh is not None and mesh.is_multi_process else None
+        taped = self._processes is None and tape.is_worthwhile(plan)
+        self._tapes = tape.Tapes(plan) if taped else None
 
     def run(self, key: Array, method: polish.Method | None) -> Result:
         """Search until the budget, the monitor or Ctrl-C ends it.
 
         The swarm pauses for a polish, and then gets whatever budget the polish has left.
         """
-        self._state = running.init(key, self._plan)
+        if self._tapes:
+            tape.check_memory(self._plan)
+        self._state = running.init(
+            key, tape.without_history(self._plan) if self._tapes else self._plan
+        )
         if method is not None:
+            method = polish.for_gradient(method, self._plan)
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.
         with self._monitor.watching(self._plan, self._result):
             if method is not None:
@@ -121,7 +153,24 @@ class Search:
         if stop is not None:
             status = np.asarray(state.status)
             state = state.replace(status=np.where(status == Status.RUNNING, np.int32(stop), status))
-        return self._call(running.result, state, self._plan)
+        result = self._call(running.result, state, self._plan)
+        if not self._tapes:
+            return result
+        self._tapes.end_with(self._call(_present, state, self._plan), state.iterations)
+        series = jax.device_put(self._tapes.shown())
+        return result.replace(state=result.state.replace(history=series))
+
+    def _advance(self, length: np.int32, ceiling: np.int32) -> Array:
+        """Make one segment, and return whether each trial has more to do."""
+        plan, every = self._plan, self._plan.every
+        if not self._tapes:
+            self._state, more = self._call(_segment, self._state, plan, length, ceiling)
+            return more
+        length = np.int32(min(int(length), (tape.window(plan) - 2) * every))
+        state, more = self._call(_taped_segment, self._state, plan, length, ceiling)
+        self._tapes.extend(state.history, self._state.iterations, state.iterations)
+        self._state = state.replace(history=None)
+        return more
 
     def _lengths(self, share: float = 1.0) -> Iterator[np.int32]:
         """The length of each next segment, until a stop or this share of the time limit."""
@@ -150,7 +199,7 @@ class Search:
         for length in lengths:
             before = self._state
             length = length if monitor.callback is None else np.int32(plan.every)
-            self._state, more = self._call(_segment, before, plan, length, ceiling)
+            more = self._advance(length, ceiling)
             moved = (np.asarray(self._state.iterations) > np.asarray(before.iterations)).any()
             monitor.report(plan, self._result, call_back=bool(moved))
             if not np.asarray(more).any():

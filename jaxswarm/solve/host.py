@@ -66,7 +66,7 @@ class Search:
         task = plan.problem
         functions = task.objective, *map(problem.listed, (task.inequalities, task.equalities))
         several = plan.algorithm.keeper.several
-        self._evaluate = functools.partial(_evaluate, functions, task.args, several)
+        self._evaluate = functools.partial(_evaluate, functions, problem.given_args(task), several)
         self._plan, self._monitor, self._executor = plan, monitor, executor
         self._sample: Outcome | None = None  # It shows the shapes of them all.
         self._evaluations = 0
@@ -156,5 +156,13 @@ class Search:
             if trial in self._cut_short or not trial.done:
                 result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
         if self._plan.trials is not None:
-            results = [jax.tree.map(lambda *arrays: np.stack(arrays), *results)]
+            results = [jax.tree.map(_stacked, *results)]
         return presented(results[0], self._plan.problem.space)
+
+
+def _stacked(*arrays: np.ndarray) -> np.ndarray:
+    """The trials' arrays as one. Very long histories end where each trial did, and are padded."""
+    if len({array.shape for array in arrays}) > 1:
+        rows = np.arange(max(map(len, arrays)))
+        arrays = tuple(array.take(rows, 0, mode="clip") for array in arrays)
+    return np.stack(arrays)

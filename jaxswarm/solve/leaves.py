@@ -7,6 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from .. import ownership
+
 
 def _name(prefix: str, path: Any) -> str:
     return f"{prefix}/{jax.tree_util.keystr(path, simple=True, separator='/')}"
@@ -32,6 +34,8 @@ def zeros(like: Any) -> Any:
 def restored(prefix: str, like: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     """The pytree `like`, filled with the arrays of those names. A misfit raises a ValueError."""
     expected = {_name(prefix, path) for path, _ in jax.tree.leaves_with_path(like)}
+    # In the first release, parts that created one name shared its entry. Each goes on from that.
+    arrays = {n: arrays[p] for n in expected if (p := ownership.plain(n)) in arrays} | dict(arrays)
     found = {name for name in arrays if name.startswith(f"{prefix}/")}
     if missing := sorted(expected - found):
         raise ValueError(f"it has no {missing[0]}")

@@ -5,6 +5,7 @@ length. Each trip of the loop evaluates one point, with its gradient, and the po
 best only if the ranking prefers it. So the count is exact, and the result never gets worse.
 """
 
+from collections.abc import Hashable
 from typing import Any
 
 import jax
@@ -12,10 +13,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import lanes, loops, ranking, spaces
+from .. import jaxprs, lanes, loops, ranking, spaces, tracing
 from ..engine import Engine
 from ..plan import Plan
-from ..pytree import Node
+from ..pytree import Node, nodes, static, with_fields
 from ..ranking import Score
 from ..state import State, Status
 
@@ -28,10 +29,16 @@ _MOST_SHRINKS = 30
 
 
 class Method(Node):
-    """The two functions of an optax transformation. Without them it is L-BFGS."""
+    """The two functions of an optax transformation. Without them it is L-BFGS.
+
+    Attributes:
+        gradient: What the problem's gradient computes. Functions with the same values may differ
+            in that, and then need their own compiled polish.
+    """
 
     init: Any = None
     update: Any = None
+    gradient: Hashable = static(default=None)
 
 
 def method_for(polish: Any, plan: Plan) -> Method | None:
@@ -47,6 +54,24 @@ def method_for(polish: Any, plan: Plan) -> Method | None:
     if method is not None and plan.problem.noisy:
         raise ValueError("polish would follow the noise of a noisy objective; pass polish=False")
     return method if _continuous(plan.problem.space).any() else None
+
+
+def for_gradient(method: Method, plan: Plan) -> Method:
+    """The method, marked with the gradient of a refreshed plan's functions."""
+
+    def merit(position: Array, plan: Plan) -> Array:
+        score = Engine(plan).measure(position)
+        return score.value.sum() + (0 if score.violation is None else score.violation.sum())
+
+    if not any(nodes(plan.problem, tracing.Snapshot)):
+        return method
+    position = jax.ShapeDtypeStruct((plan.problem.dim, 1), jnp.result_type(float))
+    try:
+        taken = tracing.snapshot(jax.grad(merit), position, with_fields(plan, mesh=None))
+    except (ValueError, NotImplementedError):  # The polish itself says what to do.
+        return method
+    arrays = jaxprs.hashable(taken.constants)
+    return method.replace(gradient=(taken.program.version.identity, arrays))
 
 
 def reserve(evaluations: int) -> int:

@@ -13,6 +13,7 @@ from jax import Array, lax
 
 from .. import batching, random
 from ..algorithm import Encoding, Proposal
+from ..history import History
 from ..outcome import Result, conclude
 from ..plan import Plan
 from ..stages import START, Stages
@@ -144,10 +145,10 @@ def noise_key(plan: Plan, state: State, phase: Array, round: Array) -> Array:
     return lax.switch(phase - START, each, round)
 
 
-def conclusion(plan: Plan, state: State) -> Result:
-    """The result of a trial with its whole history, even in the middle of an iteration."""
-    stages = Stages(plan)
-    return conclude(stages, stages.record(state))
+def conclusion(plan: Plan, state: State) -> tuple[Result, History | None]:
+    """The result of a trial, even in the middle of an iteration, and its history's last row."""
+    stages, bare = Stages(plan), state.replace(history=None)
+    return conclude(stages, bare), None if state.history is None else stages.row(bare)
 
 
 def _scored(stages: Stages, proposal: Proposal, told: Told) -> tuple[Proposal, Any]:

@@ -4,22 +4,22 @@ Float64 is on, and the CPU is the default device, only inside these methods. The
 user's objective.
 """
 
+import operator
 from collections.abc import Mapping
 from typing import Any
 
 import jax
 import numpy as np
 
-from .. import history, memory, random, spaces
+from .. import history, random, spaces
 from ..algorithm import Proposal
-from ..history import History
 from ..outcome import Result
 from ..plan import Plan
 from ..problem import Problem
 from ..pytree import with_fields
 from ..stages import START
 from ..state import Status
-from . import float64, rounds, told
+from . import float64, rounds, tape, told
 from .programs import Programs
 from .rounds import Cursor
 from .told import Layout, Outcome
@@ -56,7 +56,7 @@ class Trial:
         plan: The plan, without the problem's functions and data.
         cursor: Where it is. Each change replaces it whole, so Ctrl-C leaves no half-made step.
         layout: The shapes of an outcome, which the first tell sets.
-        history: NumPy buffers. They stay out of the compiled rounds, which would copy them.
+        tape: The history. It stays out of the compiled rounds, which would copy it.
     """
 
     def __init__(self, plan: Plan, key: Any) -> None:
@@ -69,12 +69,12 @@ class Trial:
         )
         self.plan = with_fields(plan, problem=bare, trials=None)
         self.layout: Layout | None = None
-        self.history: History | None = None
+        self.tape = tape.Tape(plan)
         self._programs = Programs(float64.brought)
         self._key = float64.brought(key)
         self._guessed: list[tuple[Proposal, Mapping[int, Outcome]]] = []
         with float64.on_cpu():
-            memory.check(plan)
+            tape.check_memory(plan)
         self._on_device = float64.brought(_anonymous(self.plan))
         self.cursor: Cursor = self._call(rounds.begin, self._key)
 
@@ -126,18 +126,18 @@ class Trial:
         """
         self.correct(layout)
         log = [*self._guessed, (self.cursor.proposal, outcomes)] if guessed else []
-        at, buffers = self.cursor, self.history
+        at = self.cursor
         if not self.started:
             at = self._call(rounds.launch, at, told.in_lanes(outcomes, layout, at.widest))
-            buffers, outcomes = self.empty_history(at), {}
-            self._write(buffers, at, [0])
+            outcomes = {}
+            self._write(at, [0])
         news = told.in_lanes(outcomes, layout, at.widest)
         while int(at.state.status) == Status.RUNNING:
             before, at = int(at.state.iterations), self._call(rounds.advance, at, news)
-            self._write(buffers, at, range(before + 1, int(at.state.iterations) + 1))
+            self._write(at, range(before + 1, int(at.state.iterations) + 1))
             if at.proposed:
                 break
-        vars(self).update(cursor=at, layout=layout, history=buffers, _guessed=log)
+        vars(self).update(cursor=at, layout=layout, _guessed=log)
 
     def correct(self, layout: Layout) -> None:
         """If the layout so far was a wrong guess, tell the same outcomes again in the true one."""
@@ -157,23 +157,25 @@ class Trial:
         with float64.on_cpu():
             return jax.eval_shape(rounds.launch, self._on_device, self.cursor, nothing)
 
-    def empty_history(self, started: Cursor) -> History | None:
-        """Buffers for the whole history of a cursor."""
-        rows = self.plan.rows
-        return jax.tree.map(
-            lambda a: np.zeros((rows, *a.shape[1:]), a.dtype), started.state.history
-        )
+    @property
+    def rows(self) -> int:
+        """The rows of the history so far."""
+        iterations = int(self.cursor.state.iterations)
+        return min(history.slot(iterations, self.plan.every) + 1, self.plan.rows)
 
-    def _write(self, buffers: History | None, at: Cursor, iterations: Any) -> None:
-        pairs = zip(jax.tree.leaves(buffers), jax.tree.leaves(at.state.history), strict=True)
-        for buffer, recent in pairs:
-            for row, iteration in enumerate(iterations):
-                buffer[history.slot(iteration, self.plan.every)] = np.asarray(recent)[row]
+    def _write(self, at: Cursor, iterations: Any) -> None:
+        recent = jax.tree.map(np.asarray, at.state.history)
+        for row, iteration in enumerate(iterations):
+            one = jax.tree.map(operator.itemgetter(slice(row, row + 1)), recent)
+            self.tape.write(history.slot(iteration, self.plan.every), one)
 
     def conclusion(self) -> Result:
         """The result so far, as NumPy arrays. `presented` makes it fit for the user."""
-        state = self.cursor.state.replace(history=self.history)
-        return jax.tree.map(np.array, self._call(rounds.conclusion, state))
+        result, present = jax.tree.map(np.array, self._call(rounds.conclusion, self.cursor.state))
+        series = self.tape.read(tape.rows_shown(self.plan, self.rows))
+        for buffer, row in zip(*map(jax.tree.leaves, (series, present)), strict=True):
+            buffer[self.rows - 1 :] = row
+        return result.replace(state=result.state.replace(history=series))
 
 
 def _require_same(new: Proposal, old: Proposal) -> None:

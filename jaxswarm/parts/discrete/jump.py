@@ -9,6 +9,7 @@ from ...algorithm import Part, Phase, Proposal
 from ...context import Context
 from ...ranking import Score
 from ...swarm import Swarm
+from .. import returns
 
 
 class JumpRule(Part):
@@ -44,10 +45,12 @@ class Jump(Phase):
     greedy: bool = False
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        points, velocity = self.rule(swarm, ctx)
+        points, velocity = returns.several(self.rule, "position, velocity", swarm, ctx)
         memory: dict[str, Any] = {}
         if self.local_search is not None:
-            points, memory = self.local_search(points, swarm, ctx)
+            points, memory = returns.several(
+                self.local_search, "points, entries", points, swarm, ctx
+            )
         return Proposal(points, carry=(velocity, memory))
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:

@@ -14,6 +14,7 @@ from ...context import Context, Setting
 from ...pytree import is_code, with_fields
 from ...ranking import Score
 from ...swarm import Swarm
+from ..boundaries import bounded
 from ..move import Move
 from ..schedules import Schedule, value_of
 from ..topologies import Star, Topology
@@ -73,7 +74,7 @@ class Asynchronous(Phase):
         return move.fly(alone, dataclasses.replace(ctx, particles=1))
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        position, velocity, inside = self.move.boundary(*self._fly(swarm, ctx), ctx)
+        position, velocity, inside = bounded(self.move.boundary, *self._fly(swarm, ctx), ctx)
         return Proposal(position, inside, carry=velocity)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:

@@ -9,6 +9,7 @@ from ...context import Context
 from ...pytree import nodes
 from ...ranking import Score
 from ...swarm import Swarm
+from .. import returns
 from ..move import Move, Operator
 from ..schedules import Coefficient, value_of
 from ..topologies import Topology
@@ -43,7 +44,7 @@ class ParetoMove(Move):
         if self.mutation is None:
             return proposal
         moved = swarm.replace(position=proposal.points, velocity=proposal.carry)
-        position, velocity = self.mutation(moved, swarm, ctx)
+        position, velocity = returns.several(self.mutation, "position, velocity", moved, swarm, ctx)
         return proposal.replace(points=position, carry=velocity)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:

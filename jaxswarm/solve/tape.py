@@ -1,0 +1,113 @@
+"""A trial's history in NumPy, which takes memory only for the rows that the search reaches."""
+
+import operator
+from typing import Any
+
+import jax
+import numpy as np
+
+from .. import history, memory
+from ..history import History
+from ..plan import Plan
+from ..pytree import with_fields
+
+_LONGEST_CARRIED = 2**14  # Rows, ...
+_LARGEST_CARRIED = 2**21  # ... or else numbers, that each segment of a search can afford to copy.
+_WINDOWS = 2**8, 2**15
+
+
+class Tape:
+    """The rows of one trial so far."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._limit, self.rows = plan.rows, 0
+        self._buffers: History | None = None
+
+    def write(self, first: int, new: History | None) -> None:
+        """End with these rows from `first` on. All beyond the plan's last row go into that one."""
+        if new is None:
+            return
+        end = min(first + history.length(new), self._limit)
+        first = min(first, end - 1)
+
+        def grown(buffer: Any, rows: Any) -> np.ndarray:
+            if len(buffer) < end:
+                spare = min(2 * end, self._limit) - len(buffer)
+                buffer = np.concatenate([buffer, np.zeros((spare, *rows.shape[1:]), rows.dtype)])
+            buffer[first : end - 1], buffer[end - 1] = rows[: end - 1 - first], rows[-1]
+            return buffer
+
+        new = jax.tree.map(np.asarray, new)
+        empty = jax.tree.map(lambda rows: rows[:0], new)
+        self._buffers = jax.tree.map(grown, self._buffers or empty, new)
+        self.rows = end
+
+    def read(self, rows: int | None = None) -> History | None:
+        """The rows written, with the last one repeated until there are so many."""
+        index = np.minimum(np.arange(rows or self.rows), self.rows - 1)
+        return jax.tree.map(lambda buffer: buffer[index], self._buffers)
+
+
+def rows_shown(plan: Plan, reached: int) -> int:
+    """The length of a result's history. A very long one ends where the search did."""
+    return plan.rows if plan.rows <= history.LONGEST_PADDED else reached
+
+
+def without_history(plan: Plan) -> Plan:
+    """The plan, recording nothing."""
+    return with_fields(plan, history=None, record=())
+
+
+def check_memory(plan: Plan) -> None:
+    """`memory.check` for a search that keeps its history on tapes."""
+    memory.check(plan if plan.rows <= history.LONGEST_PADDED else without_history(plan))
+
+
+def _row_numbers(plan: Plan) -> int:
+    """About how many numbers the trials record in one row."""
+    built_in = {None: 0, "best": 3, "swarm": plan.particles * plan.problem.dim + 3}[plan.history]
+    return (plan.trials or 1) * (built_in + len(plan.record))
+
+
+def is_worthwhile(plan: Plan) -> bool:
+    """Whether a compiled search should carry only a window on its history."""
+    numbers = plan.rows * _row_numbers(plan)
+    large = plan.rows > _LONGEST_CARRIED and numbers > _LARGEST_CARRIED
+    return large or (plan.rows > history.LONGEST_PADDED and numbers > 0)
+
+
+def window(plan: Plan) -> int:
+    """The rows of that window."""
+    return int(np.clip(_LARGEST_CARRIED // (4 * _row_numbers(plan)), *_WINDOWS))
+
+
+class Tapes:
+    """A tape for each trial of a compiled search."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._tapes = plan, [Tape(plan) for _ in range(plan.trials or 1)]
+
+    def extend(self, windows: Any, began: Any, ended: Any) -> None:
+        """Copy the rows between two counts of iterations out of windows that open at the first."""
+        began, ended, every = np.ravel(began), np.ravel(ended), self._plan.every
+        self._copy(windows, began // every, history.slot(began, every), history.slot(ended, every))
+
+    def end_with(self, row: Any, iterations: Any) -> None:
+        """Make the one row of a history the last."""
+        slots = history.slot(np.ravel(iterations), self._plan.every)
+        self._copy(row, slots, slots, slots)
+
+    def _copy(self, windows: Any, bases: Any, firsts: Any, lasts: Any) -> None:
+        windows = jax.device_get(windows)
+        for i, tape in enumerate(self._tapes):
+            rows = slice(firsts[i] - bases[i], lasts[i] - bases[i] + 1)
+            index = rows if self._plan.trials is None else (i, rows)
+            tape.write(int(firsts[i]), jax.tree.map(operator.itemgetter(index), windows))
+
+    def shown(self) -> History | None:
+        """The history for a result."""
+        rows = rows_shown(self._plan, max(tape.rows for tape in self._tapes))
+        series = [tape.read(rows) for tape in self._tapes]
+        if self._plan.trials is None:
+            return series[0]
+        return jax.tree.map(lambda *arrays: np.stack(arrays), *series)
