@@ -53,22 +53,32 @@ def constants(jaxpr: Any) -> list[Any]:
     return [array for one in nested(jaxpr) for array in getattr(one, "consts", ())]
 
 
+def arrays(jaxpr: Any) -> list[np.ndarray]:
+    """The NumPy arrays among its constants and its literals."""
+    literals = [a.val for one in nested(jaxpr) for a in _atoms(_bare(one)) if _is_array(a)]
+    return [array for array in (*constants(jaxpr), *literals) if isinstance(array, np.ndarray)]
+
+
 def callbacks(jaxpr: Any) -> list[Any]:
     """The equations that call Python when they run."""
     equations = (equation for one in nested(jaxpr) for equation in _bare(one).eqns)
     return [e for e in equations if e.primitive.name.endswith(("callback", "debug_print"))]
 
 
-def detached(closed: Any) -> Any:
-    """The jaxpr with a copy of each NumPy array in it.
+def detached(closed: Any, originals: dict[int, np.ndarray]) -> Any:
+    """The jaxpr with a new copy of each NumPy array, made from its original if that has its `id`.
 
-    An array in a jaxpr is a view of the user's, or else JAX's 32-bit copy of it. JAX hands out that
-    same copy, however the array has changed, for as long as anything holds it.
+    An array in a jaxpr is a view of the user's, or else a 32-bit copy that JAX would use again.
     """
     done: dict[int, Any] = {}
 
     def copy(array: np.ndarray) -> np.ndarray:
-        return done[id(array)] if id(array) in done else done.setdefault(id(array), array.copy())
+        if id(array) not in done:
+            done[id(array)] = array.copy()
+            if id(array) in originals:
+                with np.errstate(over="ignore"):
+                    done[id(array)][...] = originals[id(array)]
+        return done[id(array)]
 
     def atom(given: Any) -> Any:
         return core.Literal(copy(given.val), given.aval) if _is_array(given) else given

@@ -17,13 +17,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from . import data, executables, jaxprs, problem, resolution, spaces
+from . import data, executables, jaxprs, problem, reach, resolution, spaces
 from .accelerator import form
 from .problem import Problem
 from .pytree import Node, is_code, is_own, nodes, static, with_fields
-
-FUNCTIONS = "objective", "inequalities", "equalities"
-"""The fields of a problem that hold a user's code."""
 
 _NUMBERS = re.compile(r"dense<[^>]*>")
 
@@ -78,19 +75,22 @@ Known = dict[Hashable, Snapshot]
 """The latest snapshot of each outline. It spares a sweep lowering and storing one many times."""
 
 
-def _traced(function: Callable[..., Any], *args: Any, **kwargs: Any) -> tuple[Any, Any]:
+def _traced(
+    function: Callable[..., Any], code: list[Any], args: Any, kwargs: Any
+) -> tuple[Any, Any]:
     """A closed jaxpr that shares no array with the user or with JAX, and its outputs' structure."""
 
     def fresh(args: Any, kwargs: Any) -> Any:
         return function(*args, **kwargs)
 
     closed, shapes = jax.make_jaxpr(fresh, return_shape=True)(args, kwargs)
-    return jaxprs.detached(closed), jax.tree.structure(shapes)
+    originals = reach.originals(jaxprs.arrays(closed), code)
+    return jaxprs.detached(closed, originals), jax.tree.structure(shapes)
 
 
 def outline(function: Callable[..., Any], *args: Any) -> Hashable:
     """What `function` now computes, arrays and all, in a form that is quick to find and compare."""
-    return jaxprs.outline_with_constants(_traced(function, *args)[0])
+    return jaxprs.outline_with_constants(_traced(function, user_code(args), args, {})[0])
 
 
 def snapshot(
@@ -101,9 +101,10 @@ def snapshot(
     **kwargs: Any,
 ) -> Snapshot:
     """Trace `function` afresh for arguments of these shapes. `code` is the user's that it calls."""
-    closed, returns = _traced(function, *args, **kwargs)
+    code = user_code(args) if code is None else [code, *user_code(code)]
+    closed, returns = _traced(function, code, args, kwargs)
     constants = [c if isinstance(c, jax.Array) else np.asarray(c) for c in closed.consts]
-    origin = _origin(next(_foreign(args), function) if code is None else code)
+    origin = _origin([*code, function][0])
     if known is None:
         return Snapshot(_Program(closed, returns, origin), constants)
     key = jaxprs.outline(closed.jaxpr), returns
@@ -129,6 +130,11 @@ def _foreign(tree: Any) -> Iterator[Any]:
             field = getattr(node, name)
             if isinstance(field, jax.tree_util.Partial) or (is_code(field) and not is_own(field)):
                 yield field
+
+
+def user_code(tree: Any) -> list[Any]:
+    """The functions and classes in a pytree that are from outside the package."""
+    return list(_foreign(tree))
 
 
 def is_foreign(tree: Any) -> bool:

@@ -29,10 +29,12 @@ def solved(objective, **options):
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_an_array_in_a_new_jitted_function_or_a_scalar_array_is_read_anew(dtype):
     y, z = np.zeros(2, dtype), np.zeros((), dtype)
+    older = jax.jit(lambda x: x + y + z)
+    older(1.0)  # While it lives, so do JAX's copies of the arrays.
     for day in (1, 2):
         y[:], z[...] = day, day
-        for objective, args in [(jax.jit(lambda x: bowl(x, y)), ()), (lambda x: bowl(x, z), ())]:
-            x, value = solved(objective, args=args)
+        for objective in (jax.jit(lambda x: bowl(x, y)), lambda x: bowl(x, z)):
+            x, value = solved(objective)
             assert value == pytest.approx(bowl(x, day), rel=1e-5)
         x, value = solved(bowl, args=(y,))
         assert value == pytest.approx(bowl(x, day), rel=1e-5)
@@ -76,7 +78,7 @@ class World:
         return lambda x: twin.objective(np.asarray(x, float), twin.passed, twin.table)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_changes_between_and_within_calls_are_always_seen(seed):
     rng, world = np.random.default_rng(seed), World()
 

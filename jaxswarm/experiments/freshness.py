@@ -1,12 +1,12 @@
 """Catching the user's code as it is when each config of a study is made."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 import jax
 import jax.numpy as jnp
 
-from .. import data, running, spaces, tracing
+from .. import data, reach, running, spaces, tracing
 from ..accelerator import form
 from ..engine import Engine
 from ..executables import structure
@@ -23,6 +23,8 @@ class Refresher:
     def __init__(self) -> None:
         self._known: tracing.Known = {}
         self._checked: set[Hashable] = set()
+        self._steps: dict[Hashable, tuple[Hashable, int]] = {}
+        self._numbers: dict[Hashable, int] = {}
         self._states: dict[Hashable, Any] = {}
 
     def __call__(self, config: Plan) -> Plan:
@@ -39,12 +41,19 @@ class Refresher:
         if not tracing.is_foreign(config):
             return None
         plan = one_trial(config)
-        bare, key = with_fields(plan, record=(), history=None), jax.random.key(0)
-        if tracing.is_foreign(bare):
-            return form.for_this_machine(tracing.outline)(_first_step, key, plan)
-        if (kind := structure(bare)) not in self._states:
-            self._states[kind] = jax.eval_shape(lambda p: Engine(p).start(key), bare)
-        return tracing.outline(_recorder(plan.record), self._states[kind])
+        bare = with_fields(plan, record=(), history=None)
+        kind, code = structure(bare), tracing.user_code(bare)
+        # An iteration takes long to trace, so that is spared while nothing that it reads changes.
+        reads = reach.state(code)
+        if code and (reads is None or self._steps.get(kind, [None])[0] != reads):
+            traced = form.for_this_machine(tracing.outline)(_first_step, jax.random.key(0), bare)
+            self._steps[kind] = reads, self._numbers.setdefault(traced, len(self._numbers))
+        step = self._steps[kind][1] if code else None
+        if not plan.record:
+            return step
+        if kind not in self._states:
+            self._states[kind] = jax.eval_shape(lambda p: Engine(p).start(jax.random.key(0)), bare)
+        return step, tracing.outline(_recorded, self._states[kind], plan.record)
 
 
 def _first_step(key: jax.Array, plan: Plan) -> Any:
@@ -52,8 +61,8 @@ def _first_step(key: jax.Array, plan: Plan) -> Any:
     return engine.step(engine.start(key))
 
 
-def _recorder(record: tuple[Series, ...]) -> Callable[[Any], Any]:
-    return lambda state: [series.function(state) for series in record]
+def _recorded(state: Any, record: tuple[Series, ...]) -> list[Any]:
+    return [series.function(state) for series in record]
 
 
 def _check_returns(config: Plan) -> None:

@@ -35,10 +35,7 @@ def test_a_search_carries_on(path):
 
 
 @files("study")
-def test_a_study_is_finished(path, tmp_path, request):
-    if path.stem == "study-own-part":
-        reason = "its fingerprint holds the whole program, and so the engine's code too"
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=ValueError, strict=False))
+def test_a_study_is_finished(path, tmp_path):
     search, then = SEARCHES[path.stem], figures(path)
     with pytest.warns(UserWarning, match="unfinished study, with 3 of"):
         half = js.load(path)

@@ -1,0 +1,65 @@
+"""What a user's code reads is seen to change, or is said to be unknown."""
+
+import functools
+import os
+import types
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+from jaxswarm import parts, reach
+
+SETTINGS = {"scale": 1.0}
+
+
+def scale():
+    return SETTINGS["scale"]
+
+
+class Mine(parts.Canonical):
+    tilt: float = 0.0
+
+    def __call__(self, swarm, ctx):
+        return super().__call__(swarm, ctx) * jnp.sqrt(scale())
+
+
+class Slotted:
+    __slots__ = ("value",)
+
+
+def test_a_part_changes_with_a_global_that_its_helper_reads(monkeypatch):
+    before = reach.state([Mine])
+    assert before is not None
+    assert reach.state([Mine]) == before
+    monkeypatch.setitem(SETTINGS, "scale", 2.0)
+    assert reach.state([Mine]) not in (before, None)
+
+
+@pytest.mark.parametrize("wrap", [lambda f: f, jax.jit, functools.partial])
+def test_a_closure_changes_with_what_it_holds(wrap):
+    array, items, slotted, module = np.zeros(2), [1, 2], Slotted(), types.ModuleType("mine")
+    model = types.SimpleNamespace(a=1, b=2, inner=jnp.zeros(1))
+    slotted.value = module.value = 0
+    function = wrap(lambda x: (array, items, slotted, module, model))
+    changes = [
+        lambda: array.fill(1),
+        items.reverse,
+        lambda: setattr(slotted, "value", 1),
+        lambda: setattr(module, "value", 1),
+        lambda: vars(model).update(a=2, b=1),
+        lambda: setattr(model, "inner", jnp.ones(1)),
+    ]
+    for change in changes:
+        before = reach.state([function])
+        assert before is not None
+        assert reach.state([function]) == before
+        change()
+        assert reach.state([function]) != before
+
+
+def test_what_cannot_be_looked_into_is_unknown():
+    rng, many = np.random.default_rng(0), [[i] for i in range(20_000)]
+    for function in (lambda: rng.random(), lambda: os.environ, lambda: open("a"), lambda: many):  # noqa: SIM115
+        assert reach.state([function]) is None
