@@ -108,10 +108,10 @@ def _counted(subset: _Subset, total: int) -> float | None:
         ones, others = (
             np.searchsorted(h[0], np.arange(size + 2) * stride) for h in (first, second)
         )
-        found = sum(
-            matched(slice(*ones[k : k + 2]), slice(*others[size - k :][:2]), size * stride + total)
-            for k in np.flatnonzero(np.diff(ones))
-        )
+        found = np.zeros(2)
+        for k in np.flatnonzero(np.diff(ones)):
+            one, other = slice(*ones[k:][:2]), slice(*others[size - k :][:2])
+            found += matched(one, other, size * stride + total)
     return float(found[0] / found[1])
 
 

@@ -16,7 +16,7 @@ def spread(cell: Cell, errors: bool) -> dict[str, Any]:
     """A cell's figures. An infeasible or failed trial counts as infinitely bad."""
     loss = cell.loss
     usable = loss[loss < np.inf]
-    middle = {"median": np.median, "best": np.min, "worst": np.max}
+    middle: dict[str, Any] = {"median": np.median, "best": np.min, "worst": np.max}
     with np.errstate(invalid="ignore"):
         return {
             "trials": len(cell),
