@@ -10,7 +10,7 @@ import numpy as np
 from jax import lax
 from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 
-from . import cpu, memory
+from . import cpu, footprint, memory
 from .accelerator import cost, form
 from .cpu.traced import Traced
 
@@ -29,9 +29,13 @@ def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | N
         size: The numbers in one swarm's positions, D x N.
         mesh: Devices to share the trials among, over all its axes.
     """
+    return footprint.guarded(lambda: _map_trials(trial, inputs, size, mesh))
+
+
+def _map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | None) -> T:
     if mesh is not None:
         spec = PartitionSpec(mesh.axis_names)
-        sharded = _sharded(lambda share: map_trials(trial, share, size), mesh, spec)
+        sharded = _sharded(lambda share: _map_trials(trial, share, size, None), mesh, spec)
         return _evenly(sharded, inputs, mesh.size)
 
     def on_cpu(inputs: Any) -> T:
@@ -56,7 +60,8 @@ def one_trial(trial: Callable[[Any], T], given: Any) -> T:
         once = Traced(trial, given)
         return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
 
-    return form.by_platform(given, on_cpu, form.accelerated(lambda g: Traced(trial, g)(g)))
+    on_accelerator = form.accelerated(lambda g: Traced(trial, g)(g))
+    return footprint.guarded(lambda: form.by_platform(given, on_cpu, on_accelerator))
 
 
 def map_lanes(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:

@@ -82,10 +82,11 @@ def _operations(equation: Any) -> float:
     return sizes[-1] if name in ("gather", "dynamic_slice", "slice") else max(sizes, default=0)
 
 
-def workspace(jaxpr: Any) -> int:
+def workspace(jaxpr: Any, shared: bool = False) -> int:
     """The most bytes that one trial's arrays take at once, if none of them is fused away.
 
-    What follows from the jaxpr's constants alone is shared by all trials, and left out.
+    What follows from the jaxpr's constants alone is shared by all trials, and left out unless
+    `shared` is set.
     """
 
     @functools.cache
@@ -97,7 +98,7 @@ def workspace(jaxpr: Any) -> int:
         alive = most = 0
         for i, equation in enumerate(jaxpr.eqns):
             flags = [id(v) in private for v in equation.invars]
-            if any(flags):
+            if shared or any(flags):
                 private.update(map(id, equation.outvars))
                 made = sum(map(bytes_of, equation.outvars))
                 inside = (peak(j, tuple(_inputs(equation, j, flags))) for j in _inner(equation))

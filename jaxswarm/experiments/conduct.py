@@ -13,7 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks, files, memory
+from .. import capacity, checks, files
 from ..plan import Plan
 from ..pytree import nodes
 from ..storage import PathLike
@@ -133,13 +133,9 @@ def _check_size(configs: Sequence[Plan]) -> None:
         return (config.trials or 1) * (series * min(POINTS, config.rows) + config.problem.dim + 8)
 
     needed = sum(map(numbers, configs)) * jnp.result_type(float).itemsize
-    if needed > memory.limit():
-        raise ValueError(
-            f"the results of {sum(c.trials or 1 for c in configs):,} trials need "
-            f"{needed / 1e9:,.1f} GB of memory, and the limit is {memory.limit() / 1e9:,.1f} GB; "
-            "run fewer trials, pass history=None, or raise the limit with the environment "
-            f"variable {memory.VARIABLE}"
-        )
+    if needed > (most := capacity.limit()):
+        cause = f"keeping the results of {sum(c.trials or 1 for c in configs):,} trials"
+        raise capacity.refusal(cause, needed, most, "run fewer trials, pass history=None")
 
 
 def _environment() -> dict[str, Any]:

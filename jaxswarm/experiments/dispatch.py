@@ -16,7 +16,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import memory
+from .. import capacity, footprint
 from .blocks import Group, Piece
 
 Receiver = Callable[[list[Piece], dict[str, np.ndarray]], None]
@@ -65,8 +65,10 @@ class Dispatcher:
     def __init__(self, groups: Sequence[Group]) -> None:
         self.compiling, self.running = Stopwatch(), Stopwatch()
         self._groups = groups
-        fit = memory.limit() / (_HEADROOM * max(group.bytes for group in groups))
-        self._pool = ThreadPoolExecutor(max(int(min(usable_cores(), fit)), 1), "jaxswarm")
+        self._room = capacity.room()
+        fit = self._room / (_HEADROOM * max(group.bytes for group in groups))
+        self._threads = max(int(min(usable_cores(), fit)), 1)
+        self._pool = ThreadPoolExecutor(self._threads, "jaxswarm")
         self._finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._devices = threading.Lock()
         # These settings belong to a thread, and the pool's threads must have the caller's.
@@ -116,11 +118,12 @@ class Dispatcher:
     def _compile(self, group: Group, lowered: Any, starts: list[int]) -> None:
         with self.compiling.running():
             program = lowered.compile()
+        alone = group.exclusive or footprint.of(program) * self._threads > self._room
         for start in starts:
-            self._submit(self._execute, group, program, start)
+            self._submit(self._execute, group, program, start, alone)
 
-    def _execute(self, group: Group, program: Any, start: int) -> None:
+    def _execute(self, group: Group, program: Any, start: int, alone: bool) -> None:
         arguments = group.arguments(start)
-        with self._devices if group.exclusive else contextlib.nullcontext(), self.running.running():
+        with self._devices if alone else contextlib.nullcontext(), self.running.running():
             arrays = jax.device_get(jax.block_until_ready(program(*arguments)))
         self._finished.put((list(group.pieces(start)), arrays))
