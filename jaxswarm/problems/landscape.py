@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
+from .. import capacity, checks
 from ..problem import Problem
 from ..pytree import Node
 from ..spaces import Real
@@ -119,6 +119,7 @@ def _generator(name: str, seed: Any) -> np.random.RandomState:
 
 def random_rotation(seed: Any, dim: int) -> np.ndarray:
     """A uniformly distributed orthogonal matrix."""
+    capacity.check_coordinates(f"rotate with dim = {dim}", dim * dim)
     q, r = np.linalg.qr(_generator("rotate", seed).standard_normal((dim, dim)))
     return q * np.sign(np.diag(r))
 

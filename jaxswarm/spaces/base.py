@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
+from .. import capacity, checks
 from ..pytree import Node
 
 FLOAT64_HINT = (
@@ -57,7 +57,9 @@ class Space(Node):
 def as_shape(owner: str, shape: Any) -> tuple[int, ...]:
     """An int or a sequence of ints as a tuple."""
     sizes = shape if isinstance(shape, tuple | list) else (shape,)
-    return tuple(checks.count(f"{owner}: shape", size) for size in sizes)
+    sizes = tuple(checks.count(f"{owner}: shape", size) for size in sizes)
+    capacity.check_coordinates(f"{owner}: shape = {shape}", math.prod(sizes))
+    return sizes
 
 
 def arrays_like(*values: Any) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ... import checks
+from ... import capacity, checks
 from ...problem import Problem
 from ...spaces import Real
 from ..registry import register
@@ -73,6 +73,7 @@ def bbob(function: int, dim: int, instance: int = 1, *, offset: bool = True) -> 
     """
     function = _numbered("function", function, len(FORMULAS))
     dim = checks.count("bbob: dim", dim, 2)
+    capacity.check_coordinates(f"bbob: dim = {dim}", dim if function in _UNROTATED else dim * dim)
     instance = _numbered("instance", instance, _LAST_INSTANCE)
     seed = _SEEDED_AS.get(function, function) + _PER_INSTANCE * instance
     level = np.float64(draws.level(seed) if checks.flag("bbob: offset", offset) else 0)
