@@ -8,7 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from . import batching, checks, history, memory, problem, random, tracing
+from . import batching, checks, footprint, history, memory, problem, random, tracing
 from .accelerator import form
 from .engine import Engine, refuse_labels
 from .outcome import Result, conclude
@@ -94,12 +94,15 @@ def _run(key: Array, config: Plan) -> Result:
 
 def _init(key: Array, config: Plan) -> State:
     start = Engine(config).start
-    return start(key) if config.trials is None else jax.vmap(start)(trial_keys(key, config.trials))
+    if config.trials is not None:
+        start, key = jax.vmap(start), trial_keys(key, config.trials)
+    return footprint.guarded(lambda: start(key))
 
 
 def _step(state: State, config: Plan) -> State:
     each = functools.partial(_each, Engine(config).step)
-    return form.by_platform(state, each, form.accelerated(each, max(state.status.size, 1)))
+    batched = form.accelerated(each, max(state.status.size, 1))
+    return footprint.guarded(lambda: form.by_platform(state, each, batched))
 
 
 def _each(function: Callable[[State], T], state: State) -> T:

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .. import batching, random
+from .. import batching, footprint, random
 from ..algorithm import Encoding, Proposal
 from ..history import History
 from ..outcome import Result, conclude
@@ -57,13 +57,15 @@ def begin(plan: Plan, key: Array) -> Cursor:
     """A blank trial, waiting at its start."""
     stages = Stages(plan)
     state = stages.blank(random.seed_of(key))
-    return Cursor(state, jnp.int32(START), jnp.int32(0), True, (stages.propose_start(state),))
+    proposal = footprint.guarded(lambda: stages.propose_start(state))
+    return Cursor(state, jnp.int32(START), jnp.int32(0), True, (proposal,))
 
 
 def launch(plan: Plan, cursor: Cursor, told: Told) -> Cursor:
     """The cursor before the first iteration. Its history's first row is the start's."""
     stages = Stages(plan)
-    state = stages.accept_start(cursor.state, *_scored(stages, cursor.proposals[START], told))
+    scored = _scored(stages, cursor.proposals[START], told)
+    state = footprint.guarded(lambda: stages.accept_start(cursor.state, *scored))
     recent = jax.tree.map(lambda rows: jnp.stack([rows[0]] * ROWS), state.history)
     state = state.replace(history=recent)
 

@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, random, spaces
+from .. import history, memory, random, spaces
 from ..algorithm import Proposal
 from ..outcome import Result
 from ..plan import Plan
@@ -77,6 +77,16 @@ class Trial:
             tape.check_memory(plan)
         self._on_device = float64.brought(_anonymous(self.plan))
         self.cursor: Cursor = self._call(rounds.begin, self._key)
+        self._rehearse()
+
+    def _rehearse(self) -> None:
+        """Trace the rounds of a large trial now, so that it is refused before any evaluation."""
+        layout = (2,) if self.plan.algorithm.keeper.several else (), None, None
+        with float64.on_cpu():
+            if memory.may_be_tight(self.plan):
+                at = self.started_like(layout)
+                news = told.in_lanes({}, layout, at.widest)
+                jax.eval_shape(rounds.advance, self._on_device, at, news)
 
     def _call(self, function: Any, *args: Any, form: Any = None) -> Any:
         with float64.on_cpu():
