@@ -153,7 +153,7 @@ def _record(row: Any) -> str:
 def standings(study: Study) -> tuple[list[list[str]], str]:
     """The league's header and rows with the times left blank, and a line on its significance."""
     ranks, shifted, rotated = (
-        study.select(problem=labels(*kinds)).ranks("pso").set_index("algorithm")
+        study.select(problem=labels(*kinds)).ranks("pso", tolerance=SOLVED).set_index("algorithm")
         for kinds in (("shifted", "rotated"), ("shifted",), ("rotated",))
     )
     biased = study.centre_bias().query("biased").groupby("algorithm")["problem"].agg(", ".join)
@@ -162,11 +162,11 @@ def standings(study: Study) -> tuple[list[list[str]], str]:
         means = (f"{frame.mean_rank[name]:.1f}" for frame in (ranks, shifted, rotated))
         against = "" if name == "pso" else _record(row)
         rows.append([f"`{name}`", *means, against, "", biased.get(name, "no")])
-    first = ranks.iloc[0]
+    first, lead = ranks.iloc[0], ranks.mean_rank.iloc[1] - ranks.mean_rank.iloc[0]
     return rows, (
         f"Friedman's test over the {first.problems} problems gives p = {first.friedman_p:.1g}. "
         f"Mean ranks that differ by less than {first.critical_difference:.1f} are not told apart "
-        "by Nemenyi's test at 5 %."
+        f"by Nemenyi's test at 5 %. `{ranks.index[0]}` leads by {lead:.1f}."
     )
 
 
@@ -205,7 +205,10 @@ def own_designs(measured: Callable[[str, Algorithm], dict[str, list[float]]], na
         study = study_of({key: measured(key, algorithm) for key, algorithm in pair.items()})
         records = (
             _record(
-                study.select(problem=labels(kind)).ranks(label).set_index("algorithm").loc[name]
+                study.select(problem=labels(kind))
+                .ranks(label, tolerance=SOLVED)
+                .set_index("algorithm")
+                .loc[name]
             )
             for kind in ("shifted", "rotated")
         )

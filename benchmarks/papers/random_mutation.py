@@ -67,7 +67,7 @@ def impossible(name: str, success: float, mean: float, best: float) -> str:
 
 def _rows(name: str, cells: dict[str, Runs], moved: dict[str, Runs]) -> list[list[str]]:
     own, optimum = cells["PSORMP"].value, _OPTIMA.get(name, 0)
-    tests = [stats.mannwhitneyu(own, cells[label].value) for label in _BASELINES]
+    tests = [stats.mannwhitneyu(own, cells[k].value, method="asymptotic") for k in _BASELINES]
     adjusted = holm([test.pvalue for test in tests])
     signs = ["+" if test.statistic < len(own) ** 2 / 2 else "-" for test in tests]
     rows = []

@@ -3,15 +3,15 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import stats
+
+from jaxswarm.experiments.permutation import rank_sum
 
 _LEVEL = 0.05
 
 
 def verdict(own: np.ndarray, rivals: Iterable[np.ndarray], size_holds: bool = True) -> str:
     """Whether `own` is lower than each rival by a one-sided rank-sum test, and by enough."""
-    tests = (stats.mannwhitneyu(own, rival, alternative="less") for rival in rivals)
-    if not all(test.pvalue < _LEVEL for test in tests):
+    if not all(rank_sum(own, rival, "less") < _LEVEL for rival in rivals):
         return "not reproduced"
     return "reproduced" if size_holds else "direction only"
 
@@ -22,8 +22,8 @@ def near(measured: float, printed: float, tolerance: float = 0.0) -> bool:
 
 
 def number(value: float) -> str:
-    """Three significant digits, with no exponent from 0.0001 to a million."""
-    return f"{float(f'{value:.3g}'):g}"
+    """Three significant digits, with no exponent from 0.0001 to a million. NaN is "none"."""
+    return "none" if np.isnan(value) else f"{float(f'{value:.3g}'):g}"
 
 
 def centre(values: np.ndarray) -> str:

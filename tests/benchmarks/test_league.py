@@ -21,7 +21,10 @@ def test_standings_rank_and_flag_and_can_be_retimed(tmp_path, monkeypatch):
         return {k: list(spread * (moved if "(" in k else centred)) for k in league.contests()[0]}
 
     study = league.study_of({"pso": trials(2, 2), "lucky": trials(0, 5), "good": trials(1, 1)})
-    rows, _ = league.standings(study)
+    rows, significance = league.standings(study)
+    assert significance.endswith(
+        "less than 0.9 are not told apart by Nemenyi's test at 5 %. `good` leads by 1.0."
+    )
     (tmp_path / league.PAGE).write_text("<!-- league --><!-- /league -->")
     for module in (league, report):
         monkeypatch.setattr(module, "DOCS", tmp_path)

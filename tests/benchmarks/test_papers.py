@@ -4,19 +4,47 @@ import pytest
 
 import jaxswarm as js
 from benchmarks.papers import fine_tuning, random_mutation
-from benchmarks.papers.lab import Lab, configure
+from benchmarks.papers.lab import Lab, Runs, configure
 from benchmarks.papers.printed import MUTATION
 from benchmarks.papers.suite import member
-from benchmarks.papers.verdicts import verdict
+from benchmarks.papers.verdicts import beside, mean, verdict
 
 
 def test_a_quick_experiment_prints_its_table_and_saves_nothing(x64, tmp_path, capsys):
     fine_tuning.main(Lab(quick=True, folder=tmp_path))
-    rows = [line for line in capsys.readouterr().out.splitlines() if "fine-tuned" in line]
-    assert len(rows) == 4
-    assert "586.34 / " in rows[0]
-    assert all("reproduced" in row or "direction only" in row for row in rows)
+    lines = capsys.readouterr().out.splitlines()
+    rows = [line[2:-2].split(" | ") for line in lines if "fine-tuned" in line]
+    assert [row[0] for row in rows] == [
+        "Rastrigin",
+        "Rastrigin, moved",
+        "Griewank",
+        "Griewank, moved",
+    ]
+    assert rows[0][3].startswith("586.34 / ")
+    # On Rastrigin, as at full size, both swarms succeed alike.
+    assert [row[-1] for row in rows[:2]] == ["not reproduced"] * 2
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("iterations", "successes", "expected"),
+    [
+        (500, 100, ["reproduced", "reproduced"]),
+        (950, 100, ["direction only", "reproduced"]),
+        (1000, 91, ["not reproduced", "not reproduced"]),
+        (500, 0, ["not reproduced", "not reproduced"]),
+    ],
+)
+def test_fine_tuning_is_judged_by_its_gain(iterations, successes, expected):
+    def runs(iterations, successes):
+        index = np.arange(100)
+        return Runs(None, index < successes, iterations + index % 10, *[None] * 6)
+
+    assert fine_tuning._judge("griewank", runs(1000, 90), runs(iterations, successes)) == expected
+
+
+def test_a_mean_over_no_runs_is_printed_as_none():
+    assert beside(None, mean(np.array([]))) == "- / none"
 
 
 def test_a_batch_is_run_once_and_other_numbers_are_another_cell(tmp_path, monkeypatch):
@@ -47,6 +75,7 @@ def test_a_verdict_needs_a_significant_lead_over_every_rival():
     assert verdict(own, [own + 20], size_holds=False) == "direction only"
     assert verdict(own, [own + 20, own + 1]) == verdict(own, [own - 20]) == "not reproduced"
     assert verdict(own * 0, [own * 0]) == "not reproduced"
+    assert verdict(own[:3], [own[3:6]]) == "not reproduced"  # Three against three give p = 0.05.
 
 
 @pytest.mark.parametrize(
