@@ -16,7 +16,7 @@ from ..state import Status
 from . import executors, told
 from .monitor import Monitor
 from .rounds import Cursor
-from .told import Outcome
+from .told import Layout, Outcome
 from .trial import Trial, presented
 
 
@@ -69,6 +69,7 @@ class Search:
         self._evaluate = functools.partial(_evaluate, functions, problem.given_args(task), several)
         self._plan, self._monitor, self._executor = plan, monitor, executor
         self._sample: Outcome | None = None  # It shows the shapes of them all.
+        self._layout: Layout | None = None  # Its shapes, once none of them is a guess.
         self._evaluations = 0
         self._open: list[_Round] = []
         self._cut_short: set[Trial] = set()
@@ -104,9 +105,13 @@ class Search:
         return jobs
 
     def _note(self, job: _Job, outcome: Outcome) -> None:
-        sample = told.telling([self._sample or outcome, outcome])
-        told.check(outcome, told.layout_of([sample]))
-        job.round.outcomes[job.lane], self._sample = outcome, sample
+        if self._layout is None:
+            sample = told.telling([self._sample or outcome, outcome])
+            told.check(outcome, layout := told.layout_of([sample]))
+            self._sample, self._layout = sample, None if told.has_guess(sample) else layout
+        else:
+            told.check(outcome, self._layout)
+        job.round.outcomes[job.lane] = outcome
         self._evaluations += 1
 
     def _in_turn(self, jobs: list[_Job]) -> None:
@@ -139,7 +144,7 @@ class Search:
         """Pass on whatever has come in. It is safe to call again after an interruption."""
         if self._sample is None:
             return
-        layout, guessed = told.layout_of([self._sample]), told.has_guess(self._sample)
+        layout, guessed = self._layout or told.layout_of([self._sample]), self._layout is None
         for trial, cursor, wanted, outcomes in self._open:
             if trial.cursor is cursor and (outcomes or not trial.started):
                 if len(outcomes) < wanted:
