@@ -28,6 +28,11 @@ def added(default: bool | None = None) -> Any:
     return dataclasses.field(default=default, metadata={"added": True})
 
 
+def derived() -> Any:
+    """Declare an `added` field that the constructor works out, so that `replace` leaves it out."""
+    return dataclasses.field(default=None, init=False, repr=False, metadata={"added": True})
+
+
 def is_unused(node: Any, name: str) -> bool:
     """Whether a field of a node was declared with `added`, and holds its default."""
     field = node.__dataclass_fields__[name]
