@@ -11,7 +11,7 @@ from .problem import Problem
 from .running import init, result, run, step
 from .saving import load, save
 from .solve import Optimizer, minimize
-from .spaces import Binary, Choice, Integer, Permutation, Real, space_like
+from .spaces import Binary, Choice, Integer, Permutation, Real, Simplex, space_like
 from .state import State, Status
 
 __version__ = "0.1.0"
@@ -28,6 +28,7 @@ __all__ = [
     "Problem",
     "Real",
     "Result",
+    "Simplex",
     "State",
     "Status",
     "Study",

@@ -17,6 +17,7 @@ from .algorithm import Proposal
 from .outcome import Result, conclude
 from .plan import Plan
 from .ranking import Score
+from .spaces.conditional import compiled_form
 from .stages import START, Stages
 from .state import State
 
@@ -129,10 +130,6 @@ class Engine(Stages):
 
 
 def refuse_labels(space: Any) -> None:
-    """Compiled code can only pass numbers to an objective."""
+    """Compiled code can only pass numbers to an objective, and always in one layout."""
     for member in spaces.members(space):
-        if isinstance(member, spaces.Choice) and member.labels:
-            raise TypeError(
-                f"Choice({list(member.labels)}) has options that are not numbers, so it cannot be "
-                "compiled; use minimize(..., host=True) or Optimizer"
-            )
+        compiled_form(member)

@@ -8,6 +8,9 @@ A description is a JSON scalar, or an object with one of these forms:
     {"class": name, "fields": {name: ...}}      one of the package's public parts or spaces
     {"foreign": name, "fields": {name: ...}}    anything else, which is never rebuilt
 
+A field that a class gained after its release is left out while it holds its default. Otherwise its
+name is also listed under "added", beside "fields".
+
 Rebuilding looks a class up in a fixed table and sets its fields. It imports and calls nothing.
 """
 
@@ -21,7 +24,7 @@ import jax
 import numpy as np
 
 from .. import parts, spaces
-from ..pytree import Node
+from ..pytree import Node, is_unused
 from ..spaces.discrete import Labels
 
 Arrays = dict[str, np.ndarray]
@@ -61,18 +64,26 @@ def describe(thing: Any, arrays: Arrays) -> Any:
         if kind is dict:
             return {"dict": [[visit(k), visit(value[k])] for k in sorted(value, key=repr)]}
         fields = {name: visit(field) for name, field in _fields(value).items()}
+        contents: dict[str, Any] = {"fields": fields}
+        if isinstance(value, Node) and (added := [n for n in fields if _is_added(value, n)]):
+            contents["added"] = added
         if classes.get(kind.__name__) is kind:
-            return {"class": kind.__name__, "fields": fields}
+            return {"class": kind.__name__, **contents}
         own = value.name if isinstance(value, enum.Enum) else getattr(value, "__name__", None)
-        return {"foreign": own if isinstance(own, str) else kind.__name__, "fields": fields}
+        return {"foreign": own if isinstance(own, str) else kind.__name__, **contents}
 
     return visit(thing)
+
+
+def _is_added(node: Node, name: str) -> bool:
+    return "added" in node.__dataclass_fields__[name].metadata
 
 
 def _fields(value: Any) -> dict[str, Any]:
     """What tells an object from others of its name, as far as that is the same in any process."""
     if isinstance(value, Node):
-        return {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        names = [field.name for field in dataclasses.fields(value)]
+        return {name: getattr(value, name) for name in names if not is_unused(value, name)}
     if isinstance(value, types.FunctionType):
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         constants = [*value.__code__.co_consts, *(value.__defaults__ or ()), *cells]
@@ -101,6 +112,8 @@ def rebuild(description: Any, arrays: Mapping[str, np.ndarray]) -> Any:
         if item.get("class") not in classes:
             raise ForeignError(_name(item))
         node: Any = object.__new__(classes[item["class"]])
+        for name in sorted(set(item.get("added", ())) - node.__dataclass_fields__.keys()):
+            raise ValueError(f"its {item['class']} has a {name}, which is newer; upgrade jaxswarm")
         for field in dataclasses.fields(node):
             if field.name in item["fields"] or field.default is dataclasses.MISSING:
                 vars(node)[field.name] = visit(item["fields"][field.name])
@@ -125,6 +138,7 @@ def difference(description: Any, arrays: Mapping[str, np.ndarray], thing: Any) -
             if repr(old) != repr(new):
                 yield path
         elif "fields" in old and "fields" in new and _name(old) == _name(new):
+            yield from (f"{path}.{n}" for n in new.get("added", ()) if n not in old["fields"])
             for name, field in old["fields"].items():
                 yield from visit(field, new["fields"].get(name), f"{path}.{name}")
         elif old.keys() != new.keys() or "fields" in old:

@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, memory, random, spaces
+from .. import history, memory, random
 from ..algorithm import Proposal
 from ..outcome import Result
 from ..plan import Plan
@@ -19,7 +19,7 @@ from ..problem import Problem
 from ..pytree import with_fields
 from ..stages import START
 from ..state import Status
-from . import float64, rounds, tape, told
+from . import float64, labelling, rounds, tape, told
 from .programs import Programs
 from .rounds import Cursor
 from .told import Layout, Outcome
@@ -32,21 +32,6 @@ def _elsewhere(x: Any) -> Any:
 def without_functions(space: Any, **options: Any) -> Problem:
     """A problem that is evaluated outside the package."""
     return Problem(_elsewhere, space, **options)
-
-
-def _anonymous(plan: Plan) -> Plan:
-    """The plan with numbered labels in each `Choice`, so that new objects do not compile again."""
-
-    def convert(member: spaces.Space) -> spaces.Space:
-        labels = member.labels if isinstance(member, spaces.Choice) else None
-        return spaces.Choice(map(str, range(len(labels)))) if labels else member
-
-    space = jax.tree.map(convert, plan.problem.space, is_leaf=_is_space)
-    return with_fields(plan, problem=with_fields(plan.problem, space=space))
-
-
-def _is_space(node: object) -> bool:
-    return isinstance(node, spaces.Space)
 
 
 class Trial:
@@ -75,7 +60,8 @@ class Trial:
         self._guessed: list[tuple[Proposal, Mapping[int, Outcome]]] = []
         with float64.on_cpu():
             tape.check_memory(plan)
-        self._on_device = float64.brought(_anonymous(self.plan))
+        anonymous = with_fields(bare, space=labelling.anonymous(bare.space))
+        self._on_device = float64.brought(with_fields(self.plan, problem=anonymous))
         self.cursor: Cursor = self._call(rounds.begin, self._key)
         self._rehearse()
 
@@ -115,7 +101,7 @@ class Trial:
                 rounds.decode, encoding, space, positions, form=positions.shape
             )
         decoded = jax.tree.map(lambda array: np.asarray(array)[lanes], decoded)
-        arrays, structure = jax.tree.flatten(_labelled(self.plan.problem.space, decoded))
+        arrays, structure = jax.tree.flatten(labelling.labelled(self.plan.problem.space, decoded))
         columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
         return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
 
@@ -201,16 +187,4 @@ def presented(result: Result, space: Any) -> Result:
     """A result whose point is in the form that the objective gets, with scalars for 0-D arrays."""
     x = jax.tree.map(lambda array: array if array.ndim else array.item(), result.x)
     fields = {name: a[()] for name, a in vars(result).items() if isinstance(a, np.ndarray)}
-    return result.replace(**fields | {"x": _labelled(space, x)})
-
-
-def _labelled(space: Any, points: Any) -> Any:
-    """Decoded points with the options of each `Choice` in place of their indices."""
-
-    def convert(member: spaces.Space, decoded: Any) -> Any:
-        if not isinstance(member, spaces.Choice) or not (member.labels or member.kinds):
-            return decoded
-        index = decoded if member.labels else member.encode(decoded).astype(int)
-        return np.fromiter(member.options, object)[index]
-
-    return jax.tree.map(convert, space, points, is_leaf=_is_space)
+    return result.replace(**fields | {"x": labelling.labelled(space, x)})

@@ -3,7 +3,19 @@
 from .base import Space
 from .discrete import Binary, Choice, Integer, Permutation
 from .real import Real
-from .tree import Box, as_space, box_of, decode, dimension, encode, members, space_like
+from .simplex import Simplex
+from .tree import (
+    Box,
+    as_space,
+    box_of,
+    continuous,
+    decode,
+    dimension,
+    encode,
+    members,
+    share_coordinates,
+    space_like,
+)
 
 __all__ = [
     "Binary",
@@ -12,12 +24,15 @@ __all__ = [
     "Integer",
     "Permutation",
     "Real",
+    "Simplex",
     "Space",
     "as_space",
     "box_of",
+    "continuous",
     "decode",
     "dimension",
     "encode",
     "members",
+    "share_coordinates",
     "space_like",
 ]

@@ -53,6 +53,15 @@ class Space(Node):
     def check_precision(self) -> None:
         """Raise a ValueError if JAX's current float type cannot search this space."""
 
+    def _elements(self) -> list["Space"]:
+        """The spaces that its coordinates belong to, in order: itself, unless it holds others."""
+        return [self]
+
+
+def is_space(node: object) -> bool:
+    """Whether a node of a pytree is a space, and so a leaf of a pytree of spaces."""
+    return isinstance(node, Space)
+
 
 def as_shape(owner: str, shape: Any) -> tuple[int, ...]:
     """An int or a sequence of ints as a tuple."""
@@ -100,6 +109,24 @@ def as_bounds(owner: str, low: Any, high: Any, shape: Any) -> tuple[Any, Any, tu
     message = f"{owner}: low{{at}} = {{low}} is above high{{at}} = {{high}}; swap them"
     refuse(low > high, message, low=low, high=high)
     return low, high, full
+
+
+def as_step(owner: str, step: Any, shape: tuple[int, ...]) -> Any:
+    """Positive, finite steps, broadcast to the shape of the bounds."""
+    if isinstance(step, bool | np.bool_):
+        raise TypeError(f"{owner}: step = {step} is not a size; pass a positive number, or None")
+    step = checks.reals(f"{owner}: step", step)
+    xp = arrays_like(step)
+    try:
+        step = xp.broadcast_to(step, shape)
+    except ValueError:
+        raise ValueError(
+            f"{owner}: step has shape {step.shape} and the bounds {shape}; pass one step, or give "
+            "the bounds its shape with shape="
+        ) from None
+    message = f"{owner}: step{{at}} = {{step}} is not positive and finite; pass such a one, or None"
+    refuse(~((step > 0) & xp.isfinite(step)), message, step=step)
+    return step
 
 
 def within(value: Any, low: Any, high: Any, slack: float = 0.0) -> Any:

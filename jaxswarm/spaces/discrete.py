@@ -1,10 +1,11 @@
 """Integers, bits, choices and permutations.
 
-Each whole number owns a cell of width 1, so the end values are as likely as the inner ones.
+Each whole number owns a cell of width 1, so the end values are as likely as the inner ones. On a
+log scale, n owns the logarithms from n - 1/2 to n + 1/2.
 """
 
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, ClassVar
 
 import jax
@@ -13,8 +14,9 @@ import numpy as np
 from jax import Array
 
 from .. import checks, lanes
-from ..pytree import static
-from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_shape, refuse, within
+from ..pytree import added, static
+from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_shape, as_step, refuse, within
+from .hidden import space_in
 
 
 def _nearest(coordinates: Array, low: Any, high: Any) -> Array:
@@ -28,39 +30,92 @@ def _whole(value: Any, low: Any, high: Any) -> Any:
 
 
 class Integer(Space):
-    """Whole numbers from `low` to `high`, both included."""
+    """Whole numbers from `low` to `high`, both included.
+
+    Args:
+        low: The lower bounds. They broadcast with `high` and `shape`.
+        high: The upper bounds.
+        shape: The shape of the array, if the bounds do not give it.
+        log: Search the logarithm, for a count of at least 1 that spans decades.
+        step: Take only `low`, `low + step`, ... up to `high`. Not with `log`.
+    """
 
     stepped: ClassVar[bool] = True
     low: Any
     high: Any
     shape: tuple[int, ...] = static()
+    log: bool = added(False)
+    step: Any = added()
 
-    def __init__(self, low: Any, high: Any, shape: Any = ()) -> None:
+    def __init__(
+        self, low: Any, high: Any, shape: Any = (), *, log: bool = False, step: Any = None
+    ) -> None:
         low, high, shape = as_bounds("Integer", low, high, shape)
-        for name, bound in (("low", low), ("high", high)):
-            message = f"Integer: {name}{{at}} = {{bound}} is not whole; round it, or use Real"
-            refuse(bound % 1 != 0, message, bound=bound)
-        self._set(low=low, high=high, shape=shape)
+        step = None if step is None else as_step("Integer", step, shape)
+        for name, given in (("low", low), ("high", high), ("step", 1 if step is None else step)):
+            message = f"Integer: {name}{{at}} = {{given}} is not whole; round it, or use Real"
+            refuse(given % 1 != 0, message, given=given)
+        if checks.flag("Integer: log", log):
+            message = "Integer: low{at} = {low} is not positive, as log=True needs; pass 1 or more"
+            refuse(low < 1, message, low=low)
+            if step is not None and (checks.is_traced(step) or (step != 1).any()):
+                raise ValueError(
+                    f"Integer: step = {step} spaces values evenly, so it cannot go with log=True; "
+                    "leave one out, or list the values in a Choice"
+                )
+        self._set(low=low, high=high, shape=shape, log=bool(log), step=None if log else step)
 
     @property
     def point_shape(self) -> tuple[int, ...]:
         return self.shape
 
+    def _logarithm(self, value: Any, beyond: float = 0.0) -> Any:
+        """Scaled so that the narrowest cell, that of `high`, is 1 wide and lies around 0."""
+        xp, high = arrays_like(value, self), self.high
+        near = xp.log1p((xp.maximum(value, high / 2) - high + beyond) / high)
+        return high * xp.where(value >= high / 2, near, xp.log((value + beyond) / high))
+
+    def _steps(self) -> Any:
+        """How many fit. It is NaN for traced values that are wrong, so the run reports INVALID."""
+        valid = (self.step >= 1) & (self.step % 1 == 0) & (self.low <= self.high)
+        return arrays_like(self).where(valid, (self.high - self.low) // self.step, np.nan)
+
     def limits(self) -> tuple[Any, Any]:
+        if self.log:
+            return self._logarithm(self.low, -0.5), self._logarithm(self.high, 0.5)
+        if self.step is not None:
+            return -0.5, self._steps() + 0.5
         return self.low - 0.5, self.high + 0.5
 
     def decode(self, coordinates: Array) -> Array:
+        if self.log:
+            power = coordinates / self.high
+            near = self.high + jnp.round(self.high * jnp.expm1(power))
+            coordinates = jnp.where(power > -0.5, near, self.high * jnp.exp(power))
+        elif self.step is not None:
+            coordinates = self.low + self.step * lanes.clip(
+                jnp.round(coordinates), 0, self._steps()
+            )
         return _nearest(coordinates, self.low, self.high)
 
     def encode(self, value: Any) -> Any:
-        return _whole(value, self.low, self.high)
+        value = _whole(value, self.low, self.high)
+        if self.step is None:
+            return self._logarithm(value) if self.log else value
+        off = (value - self.low) % self.step != 0
+        message = "value{at} = {value} is not on the steps; pass {low} plus a multiple of {step}"
+        refuse(off, message, value=value, low=self.low, step=self.step)
+        return arrays_like(value, self).where(off, np.nan, (value - self.low) // self.step)
 
     def check_precision(self) -> None:
         info = np.finfo(jnp.result_type(float))
         largest = arrays_like(self).maximum(abs(self.low), abs(self.high))
         way_out = FLOAT64_HINT if info.bits == 32 else "search an offset instead"
         message = f"Integer: {info.dtype} cannot resolve the bound{{at}} {{size:.0f}}; {way_out}"
-        refuse(largest >= 2.0**info.nmant, message, size=largest)
+        refuse(largest >= 2.0**info.nmant / (2 if self.log else 1), message, size=largest)
+        if self.step is not None:
+            message = f"Integer: {info.dtype} cannot count {{steps:.0f}} steps{{at}}; {way_out}"
+            refuse(self._steps() >= 2.0**info.nmant, message, steps=self._steps())
 
 
 class Binary(Space):
@@ -92,6 +147,10 @@ class Choice(Space):
     Numbers decode to their value. Any other options need `host=True` or an `Optimizer`; inside
     the compiled search they are their index.
 
+    An option may be a space, or a dict, list or tuple that mixes spaces with constants. The
+    objective then gets the chosen option, filled in. Such a choice can be compiled if its options
+    are laid out alike and hold only numbers.
+
     Attributes:
         values: The options, if they are all numbers.
         labels: The options otherwise.
@@ -107,6 +166,11 @@ class Choice(Space):
     def __init__(self, options: Iterable[Any]) -> None:
         if isinstance(options, str | set | frozenset) or not isinstance(options, Iterable):
             raise TypeError(f"Choice: options = {options!r} is not a sequence; pass a list")
+        if isinstance(options, Mapping) and space_in(list(options.values())) is not None:
+            raise TypeError(
+                f"Choice: options is a mapping with the keys {list(options)}, and the spaces under "
+                "them would not be searched; pass list(options.items()) to get (key, value) pairs"
+            )
         arrays = np.generic | np.ndarray | Array
         listed = [o.item() if isinstance(o, arrays) and o.ndim == 0 else o for o in options]
         if not listed:
@@ -150,7 +214,7 @@ class Choice(Space):
 
     def encode(self, value: Any) -> Any:
         if self.labels:
-            for matches in (operator.is_, _same):
+            for matches in (operator.is_, same_label):
                 for i, label in enumerate(self.labels):
                     if matches(label, value):
                         return np.float64(i)
@@ -191,7 +255,8 @@ class Labels(tuple[Any, ...]):
         return len(self)
 
 
-def _same(label: Any, value: Any) -> bool:
+def same_label(label: Any, value: Any) -> bool:
+    """Whether a value equals a label, either of which may be an array."""
     if isinstance(label, np.ndarray | Array) or isinstance(value, np.ndarray | Array):
         return np.array_equal(label, value)
     try:

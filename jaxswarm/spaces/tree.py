@@ -8,17 +8,17 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .. import checks
 from ..pytree import Node
-from .base import Space, arrays_like
+from .base import Space, arrays_like, is_space
+from .conditional import Conditional, opened
+from .discrete import Integer
 from .real import Real
-
-
-def _is_space(node: object) -> bool:
-    return isinstance(node, Space)
+from .simplex import Simplex
 
 
 def _holds_spaces(node: object) -> bool:
-    return any(map(_is_space, members(node)))
+    return any(map(is_space, members(node)))
 
 
 def _is_pairs(node: object) -> bool:
@@ -40,15 +40,15 @@ def _is_lows_and_highs(node: object) -> bool:
 
 
 def _is_member(node: object) -> bool:
-    return _is_space(node) or _is_pairs(node) or _is_lows_and_highs(node)
+    return is_space(node) or _is_pairs(node) or _is_lows_and_highs(node)
 
 
 def as_space(space: Any) -> Any:
     """A checked pytree of spaces. SciPy's bounds (pairs, or a `Bounds`) become a `Real` vector."""
 
     def convert(path: Any, node: Any) -> Space:
-        if _is_space(node):
-            return node
+        if is_space(node):
+            return opened(node)
         if _is_lows_and_highs(node):
             raise TypeError(
                 f"space{jax.tree_util.keystr(path)} could be (lows, highs) or "
@@ -61,7 +61,7 @@ def as_space(space: Any) -> Any:
             return Real(node.lb, node.ub)
         raise TypeError(
             f"space{jax.tree_util.keystr(path)} = {node!r} is not a space; use Real(low, high, "
-            "shape), Integer, Binary, Choice, Permutation or a list of (low, high) pairs"
+            "shape), Integer, Binary, Choice, Permutation, Simplex or a list of (low, high) pairs"
         )
 
     tree = jax.tree.map_with_path(convert, space, is_leaf=_is_member)
@@ -106,12 +106,39 @@ def space_like(parameters: Any, low: Any = -1.0, high: Any = 1.0, *, start: Any 
 
 def members(space: Any) -> list[Space]:
     """The spaces in a pytree, in the order of their coordinates."""
-    return jax.tree.leaves(space, is_leaf=_is_space)
+    return jax.tree.leaves(space, is_leaf=is_space)
 
 
 def dimension(space: Any) -> int:
     """The number of coordinates."""
     return sum(member.size for member in members(space))
+
+
+def _each_coordinate(space: Any, holds: Callable[[Space], bool]) -> np.ndarray:
+    elements = [element for member in members(space) for element in member._elements()]
+    return np.repeat([holds(e) for e in elements], [e.size for e in elements])
+
+
+def continuous(space: Any) -> np.ndarray:
+    """(D,): the coordinates along which a gradient means something."""
+    return _each_coordinate(space, lambda s: isinstance(s, Real | Simplex) and not s.stepped)
+
+
+def share_coordinates(space: Any, other: Any) -> bool:
+    """Whether a position that `encode` made for one space serves for the other too."""
+
+    def counts_from_bounds(member: Space) -> bool:
+        logarithmic = isinstance(member, Integer) and member.log
+        stepped = getattr(member, "step", None) is not None
+        return logarithmic or stepped or isinstance(member, Conditional)
+
+    def equal(a: Any, b: Any) -> bool:
+        return a is b or (not checks.is_traced((a, b)) and np.array_equal(a, b))
+
+    if len({jax.tree.structure(space), jax.tree.structure(other)}) > 1:
+        return False
+    pairs = zip(members(space), members(other), strict=True)
+    return all(jax.tree.all(jax.tree.map(equal, a, b)) for a, b in pairs if counts_from_bounds(a))
 
 
 class Box(Node):
@@ -156,13 +183,13 @@ def box_of(space: Any) -> Box:
         high=column(lambda s: s.limits()[1]),
         start_low=column(lambda s: s.start_limits()[0]),
         start_high=column(lambda s: s.start_limits()[1]),
-        stepped=np.repeat([s.stepped for s in spaces], [s.size for s in spaces])[:, None],
+        stepped=_each_coordinate(space, lambda s: s.stepped)[:, None],
     )
 
 
 def split(space: Any, coordinates: Any, convert: Callable[[Space, Any], Any]) -> Any:
     """The space's pytree, holding `convert(member, its coordinates)` for a (D,) position."""
-    spaces, structure = jax.tree.flatten(space, is_leaf=_is_space)
+    spaces, structure = jax.tree.flatten(space, is_leaf=is_space)
     values, start = [], 0
     for member in spaces:
         own = coordinates[start : start + member.size].reshape(member.point_shape)
@@ -196,7 +223,7 @@ class _ShapeError(Exception):
 
 def _encode(space: Any, point: Any, name: str) -> Any:
     structure: Any
-    spaces, structure = jax.tree.flatten_with_path(space, is_leaf=_is_space)
+    spaces, structure = jax.tree.flatten_with_path(space, is_leaf=is_space)
     try:
         values = structure.flatten_up_to(point)
     except (ValueError, TypeError):
@@ -204,7 +231,7 @@ def _encode(space: Any, point: Any, name: str) -> Any:
     rows = []
     for (path, member), value in zip(spaces, values, strict=True):
         where = name + jax.tree_util.keystr(path)
-        if not getattr(member, "labels", None):
+        if not getattr(member, "labels", None) and not isinstance(member, Conditional):
             _check_shape(where, value, member.point_shape)
         try:
             coordinates = member.encode(value)

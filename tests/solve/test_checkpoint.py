@@ -213,3 +213,23 @@ def test_a_state_needs_its_own_config(path):
         js.Optimizer.load(file)
     with pytest.raises(TypeError, match=r"result\.state"):
         js.save(path, {"x": 1})
+
+
+@pytest.mark.parametrize(
+    ("saved", "given", "where"),
+    [
+        (js.Real(1, 9), js.Real(1, 9, step=1), "step"),
+        (js.Integer(1, 9), js.Integer(1, 9, log=True), "log"),
+        (js.Integer(1, 9, step=2), js.Integer(1, 9), "step"),
+    ],
+)
+def test_a_field_that_only_one_side_has_is_a_difference(saved, given, where):
+    described = description.describe(saved, arrays := {})
+    assert description.difference(described, arrays, saved) is None
+    assert description.difference(described, arrays, given) == f".{where}"
+
+
+def test_a_field_from_a_later_release_is_not_ignored():
+    described = description.describe(js.Real(0, 1), arrays := {})
+    with pytest.raises(ValueError, match="upgrade"):
+        description.rebuild(described | {"added": ["warp"]}, arrays)

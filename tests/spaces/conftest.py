@@ -1,0 +1,3 @@
+from tests.solve.conftest import no_compiling
+
+__all__ = ["no_compiling"]
