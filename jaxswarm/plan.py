@@ -94,8 +94,8 @@ class Plan(Node):
     def replace(self, **changes: Any) -> Self:
         """A copy with some arguments changed, checked as a new one would be."""
         changed = super().replace(**changes)
-        kinds = {jax.tree.structure(plan.problem.space) for plan in (self, changed)}
-        if self.x0 is not None and "x0" not in changes and len(kinds) > 1:
+        kept = self.x0 is not None and "x0" not in changes
+        if kept and not spaces.share_coordinates(self.problem.space, changed.problem.space):
             raise ValueError("x0 was given for another kind of space; pass it anew, or x0=None")
         return changed
 

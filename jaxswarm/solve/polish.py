@@ -53,7 +53,7 @@ def method_for(polish: Any, plan: Plan) -> Method | None:
         raise ValueError(f"polish needs one objective, and {plan.algorithm.name} has several")
     if method is not None and plan.problem.noisy:
         raise ValueError("polish would follow the noise of a noisy objective; pass polish=False")
-    return method if _continuous(plan.problem.space).any() else None
+    return method if spaces.continuous(plan.problem.space).any() else None
 
 
 def for_gradient(method: Method, plan: Plan) -> Method:
@@ -77,11 +77,6 @@ def for_gradient(method: Method, plan: Plan) -> Method:
 def reserve(evaluations: int) -> int:
     """How much of a budget the swarm leaves until the polish has had its turn."""
     return min(evaluations // 10, MOST_EVALUATIONS)
-
-
-def _continuous(space: Any) -> np.ndarray:
-    members = spaces.members(space)
-    return np.repeat([isinstance(m, spaces.Real) for m in members], [m.size for m in members])
 
 
 class Descent(Node):
@@ -131,7 +126,7 @@ class Polisher(Engine):
             method = Method(*optax.lbfgs(memory_size=_MEMORY, linesearch=None))
         self._method = method
         self._low, self._high = self._box.low[:, 0], self._box.high[:, 0]
-        self._width = jnp.where(_continuous(plan.problem.space), self._high - self._low, 0)
+        self._width = jnp.where(spaces.continuous(plan.problem.space), self._high - self._low, 0)
 
     def begin(self, state: State) -> Descent:
         """A descent whose first point is the best point itself, for its gradient."""
