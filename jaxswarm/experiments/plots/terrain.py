@@ -21,6 +21,13 @@ from . import canvas
 _SHADES = 24
 
 
+def _coordinate(member: spaces.Space, name: str) -> str:
+    """An axis runs along the box, which is not always in the variable's own units."""
+    if getattr(member, "log", False):
+        return f"ln {name}, rescaled" if member.stepped else f"ln {name}"
+    return name if getattr(member, "step", None) is None else f"{name}, in steps"
+
+
 class _Terrain:
     """A problem's values on a grid over its box."""
 
@@ -55,7 +62,7 @@ class _Terrain:
             name = canvas.literal(jax.tree_util.keystr(path, simple=True, separator="."))
             name = name if name and not name.isdigit() else f"x[{name}]" if name else "x"
             own = [f"{name}[{i}]" for i in range(member.size)] if member.size > 1 else [name]
-            names += [f"ln {n}" if getattr(member, "log", False) else n for n in own]
+            names += [_coordinate(member, n) for n in own]
         ax.set(xlabel=names[0], ylabel=names[1], title=canvas.literal(self.problem.name or ""))
 
     def draw_map(self) -> tuple[Figure, Any]:
