@@ -201,3 +201,13 @@ def test_a_finished_study_opens_where_no_lock_can_be_made(study, monkeypatch):
     monkeypatch.setattr("filelock.FileLock.acquire", refuse)
     monkeypatch.setattr(files, "writing", refuse)
     assert_same(small_sweep(path="s.npz"), study)
+
+
+@pytest.mark.parametrize("flag", ["--json=out.json", "--plot=out.svg"])
+def test_solve_names_the_file_that_found_no_room(flag, tmp_path, monkeypatch, capsys):
+    (tmp_path / "cities.csv").write_text("x,y\n0,0\n0,1\n2,1\n2,0\n3,3\n")
+    fill_the_disk(monkeypatch, after=0)
+    command = "solve cities.csv --variant pso --iterations 1 --no-cache"
+    assert cli.main([*command.split(), flag]) == 2
+    assert f"cannot save {flag[7:]}: No space" in capsys.readouterr().err
+    assert os.listdir() == ["cities.csv"]

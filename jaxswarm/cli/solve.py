@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, problems, ranking, variants
+from .. import checks, files, problems, ranking, variants
 from ..problems.combinatorial import readers
 from ..problems.combinatorial.solutions import Route, Schedule, Tree
 from ..solve import minimize
@@ -108,7 +108,8 @@ def _solve(arguments: argparse.Namespace) -> int:
         summary = f"{algorithm.name}, {evaluations} evaluations: {result.message}"
         print(title, *lines, summary, sep="\n")
         if arguments.json is not None:
-            arguments.json.write_text(json.dumps(report) + "\n")
+            with files.writing(arguments.json, text=True) as file:
+                file.write(json.dumps(report) + "\n")
     if arguments.plot is not None:
         _draw(found, title, arguments.plot)
     if np.any(np.asarray(result.status) == Status.INTERRUPTED):
@@ -182,4 +183,6 @@ def _draw(found: Route | Tree | Schedule, title: str, path: Path) -> None:
     else:
         found.plot(axes, first=1)
     axes.set_title(title, parse_math=False)
-    figure.savefig(path)
+    path = path if path.suffix else path.with_suffix(".png")
+    with files.writing(path) as file:
+        figure.savefig(file, format=path.suffix[1:])
