@@ -1,8 +1,7 @@
 """The trials of one algorithm on one problem: what a study is made of."""
 
 import dataclasses
-import functools
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -59,21 +58,6 @@ class Cell:
         """The best `value` that there is, if it is known."""
         return self.settings.get("optimum")
 
-    @functools.cached_property
-    def precision(self) -> type[np.floating]:
-        """The float type that the values were worked out in.
-
-        Outside results may have been widened since. They are taken for float32 if that holds them
-        all, and one is the optimum as float32 holds it.
-        """
-        value = self["value"]
-        with np.errstate(over="ignore"):
-            fits = np.array_equal(value.astype(np.float32), value, equal_nan=True)
-            rounded = float(np.float32(self.optimum or 0))
-        widened = fits and rounded not in (0, self.optimum) and rounded in value
-        outside = "precision" not in self.settings
-        return np.float32 if value.dtype == np.float32 or (outside and widened) else np.float64
-
     @property
     def failed(self) -> np.ndarray:
         """The trials that ended with NaN or the worst infinity."""
@@ -115,20 +99,31 @@ class Cell:
         The trials could do no better than the float nearest to the optimum, so that has error 0.
         """
         if errors and self.optimum is not None:
-            return loss - self.signed(self.precision(self.optimum))
+            return loss - self.signed(precision_of(self)(self.optimum))
         return self.signed(loss)
-
-    def figure(self, statistic: Callable[[np.ndarray], Any], loss: Any, errors: bool) -> Any:
-        """A statistic of some losses, as `shown`. Errors are taken first, to keep their digits."""
-        if errors and self.optimum is not None:
-            return statistic(self.shown(loss, errors))
-        return self.signed(statistic(loss))
 
     def quantity(self, errors: bool) -> str:
         """The name of what `shown` gives."""
         if errors and self.optimum is not None:
             return "error"
         return self.settings.get("indicator", "value")
+
+
+def precision_of(cell: Cell) -> type[np.floating]:
+    """The float type that a cell's values were worked out in.
+
+    Outside results may have been widened since. They are taken for float32 if that holds them all,
+    and one is the optimum as float32 rounds it.
+    """
+    value = cell["value"]
+    if value.dtype == np.float32:
+        return np.float32
+    if "precision" in cell.settings or not cell.optimum:
+        return np.float64
+    with np.errstate(over="ignore"):
+        fits = np.array_equal(value.astype(np.float32), value, equal_nan=True)
+        rounded = float(np.float32(cell.optimum))
+    return np.float32 if fits and rounded != cell.optimum and rounded in value else np.float64
 
 
 def qualified(name: str, details: dict[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """Descriptive figures of a study: spreads, success, running time, and what an axis explains."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .. import checks
 from ..state import Status
 from . import ties
-from .cell import Cell, axis_names
+from .cell import Cell, axis_names, precision_of
 
 
 def spread(cell: Cell, errors: bool) -> dict[str, Any]:
@@ -20,14 +20,21 @@ def spread(cell: Cell, errors: bool) -> dict[str, Any]:
     with np.errstate(invalid="ignore"):
         return {
             "trials": len(cell),
-            "mean": float(cell.figure(mean, loss, errors)),
+            "mean": float(figure(cell, mean, loss, errors)),
             "std": deviation(loss),
-            **{name: float(cell.figure(of, loss, errors)) for name, of in middle.items()},
+            **{name: float(figure(cell, of, loss, errors)) for name, of in middle.items()},
             "infeasible": int(cell.infeasible.sum()),
             "failed": int(cell.failed.sum()),
-            "feasible_mean": float(cell.figure(mean, usable, errors)) if len(usable) else np.nan,
+            "feasible_mean": float(figure(cell, mean, usable, errors)) if len(usable) else np.nan,
             "evaluations": float(cell["evaluations"].mean()),
         }
+
+
+def figure(cell: Cell, statistic: Callable[[np.ndarray], Any], loss: Any, errors: bool) -> Any:
+    """A statistic of some losses, as `Cell.shown`. Errors are taken first, to keep their digits."""
+    if errors and cell.optimum is not None:
+        return statistic(cell.shown(loss, errors))
+    return cell.signed(statistic(loss))
 
 
 def mean(values: np.ndarray) -> float:
@@ -77,7 +84,7 @@ def hitting_times(cell: Cell, target: float) -> np.ndarray:
     if target == cell.settings.get("target"):
         return np.where(cell["status"] == Status.TARGET, cell["evaluations"], np.inf)
     # The trials could do no better than the float nearest to the target.
-    bar = cell.signed(cell.precision(target))
+    bar = cell.signed(precision_of(cell)(target))
     if "history.value" not in cell.arrays:
         return np.where(cell.loss <= bar, cell["evaluations"], np.inf)
     return np.where(cell.loss_curves <= bar, cell["history.evaluations"], np.inf).min(1)

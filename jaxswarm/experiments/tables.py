@@ -169,10 +169,10 @@ def _entry(cell: Cell, statistic: str, errors: bool, digits: int | None) -> Entr
         spread = summaries.deviation(loss)
     elif statistic == "median" and len(loss) > 1:
         with np.errstate(invalid="ignore"):
-            spread = np.ptp(cell.figure(summaries.quartiles, loss, errors))
+            spread = np.ptp(summaries.figure(cell, summaries.quartiles, loss, errors))
     digits = digits or (3 if errors and cell.optimum is not None else 6)
     if _standing(cell, statistic)[1] < np.inf:
-        figure = _number(float(cell.figure(_FIGURES[statistic], loss, errors)), digits)
+        figure = _number(float(summaries.figure(cell, _FIGURES[statistic], loss, errors)), digits)
     return Entry(
         figure,
         f"({_number(spread, min(digits, 3))})" if np.isfinite(spread) else "",

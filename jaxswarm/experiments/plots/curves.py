@@ -27,7 +27,7 @@ def convergence(
         return cell.quantity(errors) if errors and cell.optimum is not None else "best value"
 
     def shown(cell: Cell, statistic: Statistic, losses: np.ndarray) -> np.ndarray:
-        return cell.figure(statistic, losses, errors)
+        return summaries.figure(cell, statistic, losses, errors)
 
     return _over_time(cells, "history.value", x, band, lambda c: c.loss_curves, shown, label)
 

@@ -129,7 +129,7 @@ def profile(cells: Sequence[Cell], *, x: str | None = None, errors: bool = True)
     for ax, members in zip(axes, slices.values(), strict=True):
         members = sorted(members, key=lambda cell: values.index(cell.axes.get(axis)))
         quantity = members[0].quantity(errors)
-        rows = [c.figure(summaries.quartiles, c.loss, errors) for c in members]
+        rows = [summaries.figure(c, summaries.quartiles, c.loss, errors) for c in members]
         scale = canvas.Scale(rows, quantity == "error")
         low, middle, high = scale(np.transpose(rows))
         places: list[Any] = [cell.axes.get(axis) for cell in members]
