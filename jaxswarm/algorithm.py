@@ -140,7 +140,7 @@ class Phase(Part):
     """One stage of an iteration: zero or more rounds of proposing and accepting."""
 
     def cost(self, setting: Setting) -> float:
-        """The evaluations that an iteration is sure to spend here. It sizes the loop."""
+        """The evaluations that an iteration is sure to spend here. It sizes the history."""
         return setting.particles
 
     def rounds(self, swarm: Swarm, ctx: Context) -> Any:

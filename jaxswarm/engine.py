@@ -41,6 +41,7 @@ class Engine(Stages):
             return problem.as_constraints(name, returned)
 
         def one(x: Any, noise: dict[str, Array]) -> tuple[Any, ...]:
+            x = self.repaired(x)
             with problem.tracing("objective"):
                 returned = task.objective(x, *task.args, **noise)
             return (

@@ -34,7 +34,7 @@ class Result(Node):
     archive, `value` and `violation` are NaN in the padding, and `front()` leaves the padding out.
 
     Attributes:
-        x: The best point, decoded.
+        x: The best point, decoded and repaired.
         value: Its value, with the user's sign.
         feasible: Whether it meets every constraint.
         violation: Its summed excess over the constraints.
@@ -150,9 +150,9 @@ def conclude(stages: Stages, state: State) -> Result:
     feasible = shown & ranking.feasible(kept.score)
     violation = jnp.zeros(feasible.shape) if kept.score.violation is None else kept.score.violation
     if kept.filled is None:
-        x, success = stages.decode(kept.position), feasible & jnp.isfinite(value)
+        x, success = stages.point(kept.position), feasible & jnp.isfinite(value)
     else:
-        x, value = jax.vmap(stages.decode, 1)(kept.position), value.T
+        x, value = jax.vmap(stages.point, 1)(kept.position), value.T
         violation = jnp.where(kept.filled, violation, jnp.nan)
         success = (feasible & jnp.isfinite(value).all(1)).any()
     if plan.target is not None:

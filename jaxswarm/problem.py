@@ -4,7 +4,7 @@ import contextlib
 import decimal
 import numbers
 from collections.abc import Callable, Iterator
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import jax
 import jax.numpy as jnp
@@ -12,7 +12,7 @@ import numpy as np
 from jax import Array
 
 from . import checks, data, spaces
-from .pytree import Node, with_fields
+from .pytree import Node, added, with_fields
 from .ranking import Score
 from .spaces.base import FLOAT64_HINT
 
@@ -44,6 +44,8 @@ class Problem(Node):
         noisy: The objective also gets a random key, as `key=`.
         optimum: The best value, if it is known. Tables measure errors from it.
         name: A label for tables and plots.
+        repair: `repair(x, *args)` returns the point to evaluate in place of x, laid out alike. The
+            objective, the constraints and the result all get that one. It must not be random.
     """
 
     objective: Function
@@ -56,6 +58,7 @@ class Problem(Node):
     noisy: bool
     optimum: Any
     name: str | None
+    repair: Function | None = added(default=None)
 
     def __init__(
         self,
@@ -70,9 +73,12 @@ class Problem(Node):
         noisy: bool = False,
         optimum: Any = None,
         name: str | None = None,
+        repair: Function | None = None,
     ) -> None:
         if not callable(objective):
             raise TypeError(f"objective = {objective!r} is not callable; pass a function of x")
+        if repair is not None and not callable(repair):
+            raise TypeError(f"repair = {repair!r} is not callable; pass a function of x")
         tolerance = checks.real("equality_tolerance", equality_tolerance)
         if not checks.is_traced(tolerance) and tolerance < 0:
             raise ValueError(f"equality_tolerance = {tolerance} is negative; pass 0 or more")
@@ -90,6 +96,7 @@ class Problem(Node):
             noisy=checks.flag("noisy", noisy),
             optimum=None if optimum is None else checks.real("optimum", optimum),
             name=None if name is None else str(name),
+            repair=repair,
         )
 
     def replace(self, **changes: Any) -> Self:
@@ -256,6 +263,27 @@ def as_value(returned: Any, several: bool, xp: Any = jnp) -> Any:
             "vector of two or more values; return one, or use a variant such as 'pso'"
         )
     return value.ravel()
+
+
+def as_point(returned: Any, x: Any) -> Any:
+    """What a repair returned for the point x, with the types of x."""
+    leaves, structure = cast(Any, jax.tree.flatten(x))
+    try:
+        arrays = [jnp.asarray(leaf) for leaf in structure.flatten_up_to(returned)]
+    except (TypeError, ValueError):
+        arrays = []
+    if [array.shape for array in arrays] != [leaf.shape for leaf in leaves]:
+        found, wanted = (jax.tree.map(np.shape, point) for point in (returned, x))
+        raise TypeError(f"the repair returned shapes {found}; return a point like x, {wanted}")
+    for array, leaf in zip(arrays, leaves, strict=True):
+        if not np.can_cast(array.dtype, leaf.dtype, "same_kind"):
+            raise TypeError(
+                f"the repair returned {array.dtype} where x has {leaf.dtype}; round it, and call "
+                ".astype(int)"
+            )
+    return jax.tree.unflatten(
+        structure, [a.astype(b.dtype) for a, b in zip(arrays, leaves, strict=True)]
+    )
 
 
 def as_constraints(name: str, returned: Any, xp: Any = jnp) -> Any:

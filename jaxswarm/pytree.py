@@ -25,7 +25,7 @@ def added(default: bool | None = None) -> Any:
 
     While it holds its default it stays out of a study's fingerprint, so older studies carry on.
     """
-    return dataclasses.field(default=default, metadata={"added": True})
+    return dataclasses.field(default=default, kw_only=True, metadata={"added": True})
 
 
 def derived() -> Any:

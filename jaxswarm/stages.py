@@ -17,7 +17,7 @@ from .algorithm import Part, Proposal
 from .context import Context
 from .history import History
 from .plan import Plan
-from .problem import as_array
+from .problem import as_array, as_point, tracing
 from .pytree import nodes
 from .random import GENERATORS
 from .ranking import Score
@@ -81,6 +81,19 @@ class Stages:
     def decode(self, position: Array) -> Any:
         """The point that one (D,) position stands for."""
         return self.algorithm.encoding.decode(self.plan.problem.space, position)
+
+    def repaired(self, x: Any) -> Any:
+        """The point that is evaluated for a decoded one."""
+        task = self.plan.problem
+        if task.repair is None:
+            return x
+        with tracing("repair"):
+            returned = task.repair(x, *task.args)
+        return as_point(returned, x)
+
+    def point(self, position: Array) -> Any:
+        """The point that is evaluated for one (D,) position."""
+        return self.repaired(self.decode(position))
 
     def noise_key(self, state: State, phase: int, round: Any = _ZERO) -> Array:
         """The key that a noisy objective's keys are split from in one round."""

@@ -176,6 +176,7 @@ def snapshot_problem(task: Problem, several: bool = False, known: Known | None =
     return with_fields(
         task,
         objective=take("objective", lambda value: problem.as_value(value, several), **noise),
+        repair=take("repair", lambda point: problem.as_point(point, x)),
         **{
             n: take(n, functools.partial(problem.as_constraints, n))
             for n in ("inequalities", "equalities")

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..report import table
 from . import contenders
-from .contenders import EDGES, Job
+from .contenders import EDGES, MODELS, Job
 from .timing import compiled, in_new_process, interleaved
 
 PAPERS = "acpso", "fine_tuning_pso", "psormp", "chpso"
@@ -46,6 +46,17 @@ def peers(quick: bool) -> str:
             )
     header = "Function", "Library", "Compile (s)", "Warm (s)", "Times jaxswarm's"
     return table([*header, "Peak memory (GB)", "Median final value"], rows)
+
+
+def models(quick: bool) -> str:
+    """Beside evosax, on objectives whose data is most of the work."""
+    rows = []
+    for name, dim in MODELS.items():
+        job = dataclasses.replace(_job(name, quick), dim=dim)
+        programs = {n: compiled(getattr(contenders, n)(job)) for n in ("jaxswarm", "evosax")}
+        own, peer = interleaved(programs, 1 if quick else 5).values()
+        rows.append([name, own, peer, peer / own])
+    return table(["Objective", "jaxswarm (s)", "evosax (s)", "Times jaxswarm's"], rows)
 
 
 def _can_pin() -> bool:
@@ -135,4 +146,4 @@ def memory(quick: bool) -> str:
     return table(["Job", "Seconds, with compiling", "Peak memory (GB)"], rows)
 
 
-TABLES = {f.__name__: f for f in (peers, ceiling, cores, papers, scaling, memory)}
+TABLES = {f.__name__: f for f in (peers, models, ceiling, cores, papers, scaling, memory)}

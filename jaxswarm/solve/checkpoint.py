@@ -1,6 +1,7 @@
 """An `Optimizer`'s file. docs/ask-tell.md gives the format, and every release must read it."""
 
 import contextlib
+import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -16,16 +17,16 @@ from ..stages import START
 from ..storage import PathLike
 from . import description, float64, leaves, rounds, told
 from .description import Arrays
-from .trial import Trial, without_functions
+from .trial import Trial, over_checked
 
-KIND, FORMAT = "optimizer", 1
+KIND, FORMAT = "optimizer", 2
 
 _PROBLEM = "equality_tolerance", "maximize", "noisy"
 _LIMITS = "particles", "iterations", "evaluations", "target", "patience", "history", "every"
 
 
-def write(path: PathLike, trial: Trial, asked: bool) -> None:
-    """Save a trial, and whether its open points have been handed out."""
+def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
+    """Save a trial, whether its open points have been handed out, and whether they are repaired."""
     plan, at, arrays = trial.plan, trial.cursor, Arrays()
     options = variants.options_of(plan.algorithm)
     fields = {
@@ -40,25 +41,30 @@ def write(path: PathLike, trial: Trial, asked: bool) -> None:
         "phase": int(at.phase),
         "round": int(at.round),
         "asked": asked,
+        "repair": repairs,
     }
     if plan.x0 is not None:
         arrays["x0"] = plan.x0.coordinates
     arrays |= leaves.named("state", at.state.replace(history=None))
     arrays |= leaves.named("proposal", at.proposal)
     arrays |= leaves.named("history", trial.tape.read(trial.rows))
-    storage.write(path, KIND, FORMAT, fields, arrays)
+    # Format 2 adds what a reader of format 1 would skip without a word.
+    is_extended = repairs or '"added": [' in json.dumps(fields)
+    storage.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
 
 
 def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def read(path: PathLike, space: Any, algorithm: Any, record: Any) -> tuple[Trial, bool]:
+def read(
+    path: PathLike, space: Any, algorithm: Any, record: Any, repairs: bool
+) -> tuple[Trial, bool]:
     """What `write` saved. The other arguments stand in for what a file cannot hold, or are None."""
     _, fields, arrays = storage.read(path, KIND, FORMAT)
     key = random.as_key(0)
     with _naming(path), float64.on_cpu():
-        problem = without_functions(_space(space, fields, arrays), **fields["problem"])
+        problem = over_checked(_space(space, fields, arrays), **fields["problem"])
         plan = Config(
             problem,
             _algorithm(algorithm, fields, arrays),
@@ -70,6 +76,9 @@ def read(path: PathLike, space: Any, algorithm: Any, record: Any) -> tuple[Trial
             raise ValueError(
                 f"it records {fields['record']}; pass exactly those functions again, as record="
             )
+        if repairs != fields.get("repair", False):
+            wanted = "no repair; leave it out" if repairs else "a repair; pass it again, as repair="
+            raise ValueError(f"it was made with {wanted}")
         trial = Trial(plan, key)
         _restore(trial, fields, arrays)
         return trial, bool(fields["asked"])
@@ -88,6 +97,8 @@ def _naming(path: PathLike) -> Iterator[None]:
 def _space(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Any:
     if given is None:
         return _rebuilt("space", fields["space"], arrays)
+    if description.difference(fields["space"], arrays, given) is None:
+        return given
     space = given.space if isinstance(given, Problem) else spaces.as_space(given)
     return _recognised("space", space, fields["space"], arrays)
 

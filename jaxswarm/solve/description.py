@@ -129,7 +129,10 @@ def difference(description: Any, arrays: Mapping[str, np.ndarray], thing: Any) -
     own: Arrays = {}
 
     def visit(old: Any, new: Any, path: str) -> Iterator[str]:
-        if type(old) is not type(new):
+        if isinstance(old, dict) and "array" in old and isinstance(new, int):
+            # The first release held a field such as `Optional[int]` as a float.
+            yield from [] if np.array_equal(arrays[old["array"]], new) else [path]
+        elif type(old) is not type(new):
             yield path
         elif isinstance(old, list) and len(old) == len(new):
             for i, pair in enumerate(zip(old, new, strict=True)):

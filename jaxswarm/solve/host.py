@@ -13,7 +13,7 @@ from .. import problem, running
 from ..outcome import Result
 from ..plan import Plan
 from ..state import Status
-from . import executors, told
+from . import executors, repairing, told
 from .monitor import Monitor
 from .rounds import Cursor
 from .told import Layout, Outcome
@@ -67,6 +67,7 @@ class Search:
         functions = task.objective, *map(problem.listed, (task.inequalities, task.equalities))
         several = plan.algorithm.keeper.several
         self._evaluate = functools.partial(_evaluate, functions, problem.given_args(task), several)
+        self._repair = repairing.of(task)
         self._plan, self._monitor, self._executor = plan, monitor, executor
         self._sample: Outcome | None = None  # It shows the shapes of them all.
         self._layout: Layout | None = None  # Its shapes, once none of them is a guess.
@@ -97,6 +98,7 @@ class Search:
         jobs = []
         for trial in trials:
             lanes, points = trial.lanes(), trial.points()
+            points = points if self._repair is None else list(map(self._repair, points))
             noisy = self._plan.problem.noisy
             noises = [{"key": key} for key in trial.noise_keys()] if noisy else [{}] * len(lanes)
             self._open.append(round := _Round(trial, trial.cursor, len(lanes), {}))
@@ -162,7 +164,7 @@ class Search:
                 result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
         if self._plan.trials is not None:
             results = [jax.tree.map(_stacked, *results)]
-        return presented(results[0], self._plan.problem.space)
+        return repairing.in_result(presented(results[0], self._plan.problem.space), self._repair)
 
 
 def _stacked(*arrays: np.ndarray) -> np.ndarray:

@@ -8,10 +8,10 @@ from ..algorithm import Algorithm
 from ..outcome import Result
 from ..problem import Problem
 from ..storage import PathLike
-from . import checkpoint, float64, settings, told
+from . import checkpoint, float64, repairing, settings, told
 from .trial import Trial, presented, without_functions
 
-_PROBLEM_KEYWORDS = ["equality_tolerance", "maximize", "noisy"]
+_PROBLEM_KEYWORDS = ["equality_tolerance", "maximize", "noisy", "repair"]
 _CONFIG_KEYWORDS = [name for name in settings.CONFIG_KEYWORDS if name not in ("trials", "mesh")]
 
 
@@ -21,11 +21,12 @@ class Optimizer:
     It makes the same moves as `run` with the same seed, and asks only for the points that count.
 
     Args:
-        space: A space or any pytree of spaces. Or a `Problem`, whose functions are not called.
+        space: A space or any pytree of spaces. Or a `Problem`, of whose functions only `repair` is
+            called.
         algorithm: An `Algorithm` or the name of a variant. The default is that of `minimize`.
         seed: An integer or a JAX key.
-        **options: `maximize`, `equality_tolerance` and `noisy`, as for a `Problem`; and the
-            keywords of `Config`, except `trials` and `mesh`.
+        **options: `maximize`, `equality_tolerance`, `noisy` and `repair`, as for a `Problem`; and
+            the keywords of `Config`, except `trials` and `mesh`.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Optimizer:
             problem = problem.replace(**own) if own else problem
             config = settings.configure(problem, algorithm, options)
         self._trial, self._asked = Trial(config, random.as_key(seed)), False
+        self._repair = repairing.of(problem)
 
     @property
     def done(self) -> bool:
@@ -62,6 +64,7 @@ class Optimizer:
         if self.done:
             raise ValueError("ask: the search is done; loop `while not done`, then call result()")
         points = self._trial.points()
+        points = points if self._repair is None else list(map(self._repair, points))
         self._asked = True
         return points
 
@@ -93,11 +96,12 @@ class Optimizer:
         """The best point told so far, in NumPy and Python values."""
         if not self._trial.started:
             raise ValueError("result: no values have been told yet; call ask() and tell() first")
-        return presented(self._trial.conclusion(), self._trial.plan.problem.space)
+        result = presented(self._trial.conclusion(), self._trial.plan.problem.space)
+        return repairing.in_result(result, self._repair)
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint atomically, at any moment: between `ask` and `tell` too."""
-        checkpoint.write(path, self._trial, self._asked)
+        checkpoint.write(path, self._trial, self._asked, self._repair is not None)
 
     @classmethod
     def load(
@@ -107,14 +111,20 @@ class Optimizer:
         space: Any = None,
         algorithm: Algorithm | str | None = None,
         record: Mapping[str, Callable[[Any], Any]] | None = None,
+        repair: Callable[[Any], Any] | None = None,
     ) -> Self:
         """The optimizer of a checkpoint, which carries on exactly where it was.
 
         A file holds no code. So pass again a `space` or an `algorithm` that holds objects of your
-        own, and any `record` functions. They are checked against the file.
+        own, and any `record` or `repair` functions. They are checked against the file.
         """
         optimizer = object.__new__(cls)
-        optimizer._trial, optimizer._asked = checkpoint.read(path, space, algorithm, record)
+        from_problem = repair is None and isinstance(space, Problem)
+        optimizer._repair = repairing.of(space) if from_problem else repairing.bound(repair)
+        repairs = optimizer._repair is not None
+        optimizer._trial, optimizer._asked = checkpoint.read(
+            path, space, algorithm, record, repairs
+        )
         return optimizer
 
     def __repr__(self) -> str:

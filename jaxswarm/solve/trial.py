@@ -11,7 +11,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, memory, random
+from .. import history, memory, random, spaces
 from ..algorithm import Proposal
 from ..outcome import Result
 from ..plan import Plan
@@ -34,6 +34,11 @@ def without_functions(space: Any, **options: Any) -> Problem:
     return Problem(_elsewhere, space, **options)
 
 
+def over_checked(space: Any, **options: Any) -> Problem:
+    """Likewise, over a space that stays as it is. In 0.1.0, a space in a `Choice` was a label."""
+    return with_fields(without_functions(spaces.Real(0, 1), **options), space=space)
+
+
 class Trial:
     """A trial that waits for the values of some points, unless it is done.
 
@@ -46,7 +51,7 @@ class Trial:
 
     def __init__(self, plan: Plan, key: Any) -> None:
         task = plan.problem
-        bare = without_functions(
+        bare = over_checked(
             task.space,
             equality_tolerance=task.equality_tolerance,
             maximize=task.maximize,

@@ -31,6 +31,10 @@ def pso(
     """The standard swarm: `v = w v + c1 r1 (p - x) + c2 r2 (g - x)`.
 
     With `per_dimension=False`, r1 and r2 are one scalar for each particle.
+
+    It has the textbook swarm's faults. A few particles can all stop on a wall beside the optimum
+    and stay there, which `boundary="reflect"` prevents. It also stalls along an equality
+    constraint, where `auto` does better.
     """
     return standard(Canonical(w, c1, c2, per_dimension=per_dimension), vmax)
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+import jaxswarm as js
 from jaxswarm import variants
 from tests.harness import make_context, random_swarm, sphere
 from tests.phases import arrays, enter
@@ -116,3 +117,13 @@ def test_rfrpso_is_pulled_towards_the_origin():
 def test_bad_options_are_refused(name, options, message):
     with pytest.raises(ValueError, match=message):
         variants.get(name, **options)
+
+
+def test_the_textbook_faults_that_pso_owns_up_to():
+    def values(problem, algorithm, **options):
+        return js.run(0, js.Config(problem, algorithm, **options)).value
+
+    near_wall = js.Problem(lambda x: (x - 0.99) ** 2, js.Real(-1, 1))
+    few = {"particles": 5, "iterations": 100, "trials": 100}
+    assert (values(near_wall, "pso", **few) > 9e-5).mean() > 0.3
+    assert (values(near_wall, js.variants.pso(boundary="reflect"), **few) < 1e-6).all()
