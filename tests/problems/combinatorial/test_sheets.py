@@ -79,6 +79,32 @@ def test_distances_in_any_form(read, labels, across, down, diagonal, matrix):
             np.testing.assert_array_equal(read(text).args[0], matrix, text)
 
 
+@pytest.mark.parametrize("n", [3, 4, 6])
+@pytest.mark.parametrize("labels", [(), "ABCDEF", "123456"])
+@pytest.mark.parametrize("padding", ["", ">8", "<8"])
+@pytest.mark.parametrize("matrix", [ONE_WAY, BOTH_WAYS], ids=["one way", "both ways"])
+def test_a_diagonal_left_blank_between_spaces(read, n, labels, padding, matrix):
+    rows = [
+        [*labels[i:][:1], *("" if i == j else f"{matrix[i, j]:g}" for j in range(n))]
+        for i in range(n)
+    ]
+    text = "\n".join(" ".join(format(cell, padding) for cell in row) for row in rows)
+    with warnings.catch_warnings(action="ignore" if n < 6 and matrix is ONE_WAY else "error"):
+        np.testing.assert_array_equal(read(text).args[0], matrix[:n, :n], text)
+
+
+@pytest.mark.parametrize("text", ["  1   2\n  1   3\n200 300", "1,2\n1,3\n2,3", " 1 2\n1  3\n4 -5"])
+def test_three_cities_are_no_matrix(read, text):
+    assert read(text).space.coordinates[:2].tolist() == [[1, 2], [1, 3]]
+
+
+@pytest.mark.parametrize("keep", [np.triu, np.tril])
+def test_a_triangle_filled_with_zeros_is_mirrored(read, keep):
+    with pytest.warns(UserWarning, match="the same both ways"):
+        problem = read(saved(keep(BOTH_WAYS).tolist(), (",", "."), [], 0))
+    np.testing.assert_array_equal(problem.args[0], BOTH_WAYS)
+
+
 SQUARE = [[0, 3, 5, 4], [3, 0, 4, 6], [5, 4, 0, 7], [4, 6, 7, 0]]
 
 
@@ -188,6 +214,7 @@ def test_latitude_and_longitude_are_on_the_globe(read, text):
         ("1.250;0\n0;0\n0;7", "point in '1.250' on line 1", 1.25, {"decimal": ","}, 1250),
         ("0 1 3\n1 0 3\n2 4 0", "assumed a matrix", 1, {"kind": "cities"}, 1),
         ("2 3\n2 7\n4 1\n5 9", "assumed a flow shop.*--kind cities", None, {"kind": "cities"}, 4),
+        ("3 5\n3 4\n5 4", "assumed three cities", 1, {"kind": "distances"}, 3),
         ("3 2\n3 7\n4 1\n5 9", "assumed that '3 2' is a city", 5, {"kind": "cities"}, 5),
     ],
 )
@@ -204,6 +231,9 @@ def test_what_is_open_is_said_and_can_be_chosen(read, text, said, first, options
         ("name,x,y,demand\nA,1,2,7\nB,3,4,8\nC,5,9,9", "ignored the column.s. 'demand'"),
         ("Ort;Rechts;Hoch\nA;1;2\nB;3;4\nC;5;9", "under 'Rechts' and 'Hoch' are coordinates"),
         ("Round 12 of 2024\n1 2\n3 4\n5 9", "line 1, 'Round 12 of 2024', is a title"),
+        ("Tour 2024\n\nA 1 2\nB 3 4\nC 5 9", "line 1, 'Tour 2024', is a title"),
+        ("3 cities\n1 2\n3 4\n5 9", "line 1, '3 cities', is a title"),
+        ("3\n1 2\n3 4\n5 9", "line 1, '3', is the number of cities"),
         ("101 1 2\n105 3 4\n230 5 9", "the first number names a city"),
         ("A,1,2\n#7,8,8\nB,3,4\nC,5,9", "line 2, '#7,8,8', is a remark"),
     ],
@@ -250,6 +280,13 @@ def test_nothing_is_passed_over_in_silence(read, text, said):
         ("0 3 5 4\n3 0 -1 6\n5 4 0 7\n4 6 7 0", "line 2: the distance from 2 to 3 is -1"),
         ("0 3 5 4\n3 2 4 6\n5 4 0 7\n4 6 7 0", "line 2: .* city 2 at 2 from itself"),
         (",A,B,C\nA,0,3,far\nB,3,0,4\nC,5,4,0", "line 2: the distance from A to C is 'far'"),
+        ("0,1,2,A\n1,0,4,B\n2,4,0,C", "line 1: column 4 holds 'A'.* only in its first column"),
+        ("0,3,A,5,4\n3,0,B,4,6\n5,4,C,0,7\n4,6,D,7,0", "line 1: column 3 holds 'A'"),
+        (
+            ",A,B,C,Note\nA,0,3,5\nB,3,0,4,ferry\nC,5,4,0",
+            "line 3: column 5 holds 'ferry'.* remarks",
+        ),
+        (",A,B,Total\nA,,3,3\nB,3,,3\nTotal,3,3,", "line 4: .* is a total and no city"),
         (",A,B,C\nA,0,3,5\nB,3,0,4", "line 3: the matrix has 2 rows and 3 columns; give C"),
         (",A,B,C\nA,0,3,5\nB,3,0,4\nD,5,4,0", "line 4: this row is 'D'"),
     ],

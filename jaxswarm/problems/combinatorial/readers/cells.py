@@ -18,6 +18,7 @@ _TALLEST_CELL = 6  # Lines, as in a postal address.
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _DIGITS = re.compile(r"\W*\d[\W\d]*")
 _SPACED_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}( \d{3})+([.,]\d+)?")
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average)\W*", re.IGNORECASE)
 
 NO_VALUE = {"", "-", "--", "\u2013", "\u2014", "x", "*", "na", "n/a", "nan", "inf", "\u221e"}
 """What stands, in lower case, where there is no number, as on a matrix's diagonal."""
@@ -74,6 +75,12 @@ def is_numbering(values: Iterable[float]) -> bool:
     return any(ordered == list(range(first, first + len(ordered))) for first in (0, 1))
 
 
+def refuse_total(last: Row) -> None:
+    """Refuse a table's last row if it sums up the others."""
+    if any(map(_TOTAL.fullmatch, last.cells)):
+        raise last.line.error(f"{last.line.excerpt} is a total and no city; delete it")
+
+
 def split(line: Line, separator: str) -> list[str]:
     """A line's cells. Between spaces, the words of a name beside numbers make one cell."""
     if separator == "  ":
@@ -86,7 +93,7 @@ def split(line: Line, separator: str) -> list[str]:
             return words
         runs = itertools.groupby(words, _is_word)
         return [cell for is_name, run in runs for cell in ([" ".join(run)] if is_name else run)]
-    text = "\t" * line.indent * (separator == "\t") + line.text
+    text = "\t" * line.indent.count("\t") * (separator == "\t") + line.text
     try:
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:  # One cell is longer than the module's limit.
@@ -129,6 +136,10 @@ def rows(lines: Sequence[Line], separator: str, mark: str | None) -> tuple[list[
         raise FormatError("the file holds no data", 1)
     mark, assumed = (mark, []) if mark else numerals.decimal_mark(found, separator)
     table = [_row(line, cells, mark) for line, cells in found]
+    for i, row in enumerate(gapped := _around_diagonal(table) if separator == " " else []):
+        at = len(row.cells) - len(gapped) + 1 + i
+        if at < len(row.cells):
+            table[i - len(gapped)] = _row(row.line, [*row.cells[:at], "", *row.cells[at:]], mark)
     blanks = (
         next(i for i, cell in enumerate(row.cells) if cell) for row in table if row.numbers > 1
     )
@@ -138,6 +149,31 @@ def rows(lines: Sequence[Line], separator: str, mark: str | None) -> tuple[list[
             for row in table
         ]
     return table, assumed
+
+
+def _around_diagonal(table: list[Row]) -> list[Row]:
+    """The last rows, if they are a matrix whose spaces leave its diagonal blank."""
+    width = len(table[-1].cells)
+    for n in (width + 1, width):  # Without labels, and with them.
+        above, body = table[:-n], table[-n:]
+        even = all(len(row.cells) == width and row.numbers >= n - 1 for row in body)
+        labels = [row.cells[0] for row in body]
+        more = any(len(r.cells) == width and r.numbers > 1 and r.cells != labels for r in above)
+        if len(body) < max(n, 3) or more or not even or any((r.values < 0).any() for r in body):
+            continue
+        if all(_skips(row.line, body[-1].line, i, n) for i, row in enumerate(body[:-1])):
+            return body
+    return []
+
+
+def _skips(line: Line, last: Line, column: int, n: int) -> bool:
+    """Whether a line has nothing in a column: above the last line's number, or between spaces."""
+    # The space in front makes a first word like any other.
+    text, below = (f" {one.indent}{one.text}".expandtabs() for one in (line, last))
+    words, under = (list(re.finditer(r"( +)(\S+)", one))[1 - n :] for one in (text, below))
+    word = words[column]
+    alone = word[1] == "  " and text.count("  ") == 1 and "  " not in below
+    return alone or (len(word[1]) > 1 and word.start(2) > under[column].end() > word.start() + 1)
 
 
 def _joined(lines: Sequence[Line], separator: str) -> Iterator[Line]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..tours import travelling_salesman
-from .cells import Row, is_numbering, usual
+from .cells import Row, is_numbering, refuse_total, usual
 from .instance import Instance
 
 _EARTH_RADIUS = 6371.0088  # The mean, in km.
@@ -21,7 +21,6 @@ _SPELLINGS = {
 }
 _SYSTEMS = ("x", "y", "z"), ("x", "y"), ("longitude", "latitude")
 _LABEL = re.compile(r"|#|.*\b(id|no|nr|num|number|index|name|city|node|stop|label|unnamed)\b.*")
-_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|mean|average)\W*", re.IGNORECASE)
 _HEADER = "a header that names the columns, such as name,x,y"
 
 
@@ -201,8 +200,7 @@ def _tour(
     labels = [c for c in rest if all(row.cell(c) for row in body) and _are_labels(body, c)]
     labels.sort(key=functools.partial(_is_numeric, body))
     names = tuple(row.cell(labels[0]) for row in body) if labels else ()
-    if any(map(_TOTAL.fullmatch, body[-1].cells)):
-        raise body[-1].line.error(f"{body[-1].line.excerpt} is a total and no city; delete it")
+    refuse_total(body[-1])
     distances = None
     if "latitude" in columns:
         distances = _great_circles(body, points)

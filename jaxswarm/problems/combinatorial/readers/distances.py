@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..tours import travelling_salesman
-from .cells import NO_VALUE, Row, is_numbering, usual
+from .cells import NO_VALUE, Row, is_numbering, refuse_total, usual
 from .instance import Instance, option
 
 
@@ -95,9 +95,25 @@ def _has_labels(body: list[Row], across: list[str]) -> bool:
     return bool(across) or is_numbering(row.values[0] for row in body)
 
 
+def check_text(table: Grid) -> None:
+    """Refuse a row that has its distances, and text that is not its label."""
+    n, skip = len(table.body), int(bool(table.down))
+    for row in table.body:
+        if len(row.cells) - skip > n and abs(row.numbers - n) <= 1:
+            for column, cell in enumerate(row.cells[1:], 1):
+                if not row.has_number(column) and cell.lower() not in NO_VALUE:
+                    raise row.line.error(
+                        f"column {column + 1} holds {cell[:40]!r}, which is no distance; a matrix "
+                        "has labels only in its first column, so move them there, and delete any "
+                        "column of remarks"
+                    )
+
+
 def parse(table: Grid, any_diagonal: bool) -> Instance:
     """The tour for a matrix, from the row's city to the column's."""
     body, across, down, assumed = table
+    check_text(table)
+    refuse_total(body[-1])
     n, places = len(body), _places(table)
     if n < 2:
         raise body[0].line.error("the table has one row, and a tour needs two cities")
@@ -125,6 +141,14 @@ def parse(table: Grid, any_diagonal: bool) -> Instance:
             f"pass {option('kind', 'distances')} to ignore the diagonal. Coordinates need a header "
             "such as name,x,y"
         )
+    for side, where in ((above, "above"), (above.T, "below")):
+        if n > 2 and not matrix[side].any() and matrix[side.T].any() and not empty.any():
+            empty = side
+            mirrored = (
+                f"assumed that distances are the same both ways, since all {where} the diagonal "
+                "are 0; to be sure, leave those cells blank"
+            )
+            assumed = *assumed, mirrored
     matrix = np.where(empty, matrix.T, matrix)
     np.fill_diagonal(matrix, 0)
     return Instance(functools.partial(travelling_salesman, matrix), assumed, tuple(down or across))
@@ -142,7 +166,7 @@ def _places(table: Grid) -> list[np.ndarray]:
         )
     if n > 2 and widths == list(range(n, 0, -1)):  # An upper triangle, pushed to the left.
         return [np.where(city >= i, city - i + skip, -1) for i in city]
-    if n > 3 and set(widths) == {n - 1} and all(row.numbers >= n - 1 for row in body):
+    if n > 2 and set(widths) == {n - 1} and all(row.numbers >= n - 1 for row in body):
         places = [np.where(city == i, -1, city - (city > i) + skip) for i in city]
         matrix = np.array([row.values[place] for row, place in zip(body, places, strict=True)])
         if np.array_equal(np.triu(matrix, 1), np.triu(matrix.T, 1)):  # Spaces hid the diagonal.

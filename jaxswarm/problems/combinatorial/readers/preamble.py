@@ -22,11 +22,19 @@ def without_titles(rows: list[Row]) -> tuple[list[Row], list[str]]:
         sentence = _is_sentence(row, following, last)
         apart = following.line.number > row.line.number + 1
         odd = any(all(other.has_number(column) for other in last) for column in _texts(row))
-        if not sentence and not (apart and odd and len(_texts(row)) > 1):
+        even = {other.numbers for other in last} == {following.numbers} != {1}
+        short = even and _is_short_title(row, apart)
+        if not sentence and not short and not (apart and odd and len(_texts(row)) > 1):
             return kept + rows[i:], assumed
         if following.numbers and not (sentence and apart):
             assumed.append(f"assumed that line {row.line.number}, {row.line.excerpt}, is a title")
     return kept + rows[min(_MOST_TITLES, len(rows) - 1) :], assumed
+
+
+def _is_short_title(row: Row, apart: bool) -> bool:
+    """Whether it is a word and a number between spaces, such as `Tour 2024` or `52 cities`."""
+    counts = re.fullmatch(r"\d+ (cities|towns|stops|points|nodes)", row.line.text, re.IGNORECASE)
+    return bool(counts or (apart and re.fullmatch(r"[^\W\d_]{3,} \d+", row.line.text)))
 
 
 def _is_sentence(row: Row, following: Row, typical: list[Row]) -> bool:

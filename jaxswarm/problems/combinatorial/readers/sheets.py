@@ -4,6 +4,8 @@ import bisect
 import contextlib
 import re
 
+import numpy as np
+
 from . import cells, cities, distances, numerals, preamble
 from .cells import Row
 from .instance import Instance, option
@@ -35,13 +37,19 @@ def _tour(
     if even and not _are_even(rows):
         raise FormatError("the rows are uneven")
     rows, declared = preamble.without_sizes(rows)
-    found = _either(rows, kind, " ".join(line.text for line in text.comments))
+    found = _either(rows, kind, " ".join(line.text for line in text.comments), separator)
     matrix = found.build.args[0]
     count = len(found.build.keywords["coordinates"] if matrix is None else matrix)
     if declared is not None and declared.values[0] != count:
         raise declared.line.error(
             f"this line declares {declared.cells[0]} cities, and the table has {count}; correct "
             "one, or start the line with # if it is a remark"
+        )
+    below = next(row for row in rows if declared is None or row.line.number > declared.line.number)
+    if declared is not None and matrix is None and below.numbers == len(below.cells) == 2:
+        assumed.append(
+            f"assumed that line {declared.line.number}, {declared.line.excerpt}, is the number of "
+            "cities; if it is a city, add its other coordinate, and if not, start it with #"
         )
     if kind is None and len(rows[0].cells) == 2 and rows[0].values.tolist() == [count - 1, 2]:
         assumed.append(
@@ -76,7 +84,7 @@ def _with_comments(text: Text, separator: str) -> tuple[list[Line], list[str]]:
     return lines, assumed
 
 
-def _either(rows: list[Row], kind: str | None, remarks: str) -> Instance:
+def _either(rows: list[Row], kind: str | None, remarks: str, separator: str) -> Instance:
     if kind == "cities":
         return cities.parse(rows, remarks)
     grid = distances.grid(rows)
@@ -90,8 +98,19 @@ def _either(rows: list[Row], kind: str | None, remarks: str) -> Instance:
     try:
         matrix = distances.parse(grid, any_diagonal=False)
     except FormatError:
+        numbers = [row.values[~np.isnan(row.values)] for row in grid.body]
+        if all(len(row) == len(numbers) > 2 and not row[i] for i, row in enumerate(numbers)):
+            distances.check_text(grid._replace(down=[]) if grid.body[0].has_number(0) else grid)
         return cities.parse(rows, remarks)
-    if ((square := matrix.build.args[0]) == square.T).all() and len(square) > 2:
+    square, widths = matrix.build.args[0], {len(row.cells) - bool(grid.down) for row in grid.body}
+    if len(square) == 3 and widths == {2}:  # Three cities, unless spaces have hidden a diagonal.
+        tour = cities.parse(rows, remarks)
+        doubt = (
+            "assumed three cities; for a matrix with a blank diagonal, pass "
+            f"{option('kind', 'distances')}"
+        )
+        return tour._replace(assumed=(*tour.assumed, doubt)) if separator == " " else tour
+    if (square == square.T).all() and len(square) > 2:
         return matrix
     doubt = f"assumed a matrix of distances; for coordinates, pass {option('kind', 'cities')}"
     return matrix._replace(assumed=(*matrix.assumed, doubt))

@@ -24,11 +24,11 @@ class FormatError(Exception):
 
 
 class Line(NamedTuple):
-    """A line that is not blank, with its number in the file and the tabs that it began with."""
+    """A line that is not blank, with its number in the file and the white space before it."""
 
     number: int
     text: str
-    indent: int = 0
+    indent: str = ""
 
     def error(self, message: str) -> FormatError:
         """The error to raise about this line."""
@@ -107,7 +107,7 @@ def load(path: Path) -> Text:
     found = Text([], [])
     for number, raw in enumerate(re.split(r"\r*\n|\r", text), 1):
         if stripped := raw.strip():
-            line = Line(number, stripped, raw[: raw.index(stripped[0])].count("\t"))
+            line = Line(number, stripped, raw[: raw.index(stripped[0])])
             (found.comments if stripped[0] == "#" else found.lines).append(line)
     if not found.lines:
         raise FormatError("the file holds no data", 1)
