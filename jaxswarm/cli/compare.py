@@ -18,6 +18,7 @@ import jax
 from .. import __version__, experiments, files, problems, variants
 from ..experiments import ties
 from ..problem import Problem
+from ..problems.combinatorial import readers
 from . import report
 
 VARIANTS = "pso", "acpso", "fine_tuning_pso", "psormp", "chpso"
@@ -177,12 +178,30 @@ def _parsed(text: str) -> tuple[str, dict[str, Any]]:
 def _problem(text: str, dim: int | None) -> Problem:
     name, known = text.partition(":")[0], problems.names()
     if name not in known and (os.path.isfile(text) or os.sep in text or Path(name).suffix):
-        return problems.read(files.expanded(text))
+        return _read(files.expanded(text))
     name, options = _parsed(text)
     parameter = inspect.signature(problems.builder(name)).parameters.get("dim")
     if parameter is not None and (dim is not None or parameter.default is parameter.empty):
         options.setdefault("dim", DIM if dim is None else dim)
     return problems.get(name, **options)
+
+
+def _read(path: Path) -> Problem:
+    try:
+        problem, assumed, _ = readers.reading(path, None, None, None)
+    except ValueError as error:
+        raise ValueError(_without_flags(str(error))) from None
+    for assumption in assumed:
+        print(f"jaxswarm: {path}: {_without_flags(assumption)}", file=sys.stderr)
+    return problem
+
+
+def _without_flags(message: str) -> str:
+    """A reader's message, which may offer choices that this command has no flags for."""
+    plain = re.sub(r" \(--(kind|decimal) [^)]+\)", "", message)
+    if plain == message and "choose one with instance" not in message:
+        return message
+    return f"{plain}. That choice is for `jaxswarm solve`, or for `problems.read` in Python"
 
 
 def _writable(chosen: Path | None) -> Path | None:

@@ -99,3 +99,12 @@ def test_the_tolerance_reaches_the_tests_the_tables_and_the_summary(capsys):
     assert [row["success_rate"] for row in document["summary"]] == [1, 1]
     for name in ("table.md", "table.tex"):
         assert "errors up to 1e+06 tie" in Path("jaxswarm-results", name).read_text()
+
+
+def test_a_file_gets_no_advice_about_flags_of_another_command(capsys):
+    Path("doubtful.txt").write_text("2 3\n2 7\n4 1\n5 9")
+    Path("refused.txt").write_text("3 3\n0 3 5\n3 0 4\n5 4 0")
+    assert cli.main(["compare", "--problems", "doubtful.txt", "refused.txt"]) == 2
+    assumed, refused = capsys.readouterr().err.splitlines()
+    assert assumed.startswith("jaxswarm: doubtful.txt: assumed a flow shop")
+    assert all("--kind" not in line and "`jaxswarm solve`" in line for line in (assumed, refused))
