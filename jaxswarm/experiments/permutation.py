@@ -57,8 +57,11 @@ def rank_sum(a: np.ndarray, b: np.ndarray, alternative: str = "two-sided") -> fl
     distinct, counts = np.unique(scores, return_counts=True)
     if len(distinct) == 1:
         return 1.0
-    less = _Subset(distinct, counts, len(a)), scores[: len(a)].sum()
-    greater = _Subset(distinct, counts, len(b)), scores[len(a) :].sum()
+    # The smaller sample has fewer sums to count. Its upper tail is the lower one of mirrored ranks.
+    own, top = min(scores[: len(a)], scores[len(a) :], key=len), 2 * (len(scores) + 1)
+    low = _Subset(distinct, counts, len(own)), own.sum()
+    high = _Subset(top - distinct[::-1], counts[::-1], len(own)), (top - own).sum()
+    less, greater = (low, high) if len(a) <= len(b) else (high, low)
     tails = {"less": [less], "greater": [greater], "two-sided": [less, greater]}[alternative]
     return _rounded(len(tails) * min(_at_most(*tail) for tail in tails))
 
@@ -86,14 +89,17 @@ def _counted(subset: _Subset, total: int) -> float | None:
     fit. A subset and its sum are one key, `size * stride + sum`.
     """
     scores, counts, size = subset
+    if size == 1:
+        return float(counts[scores <= total].sum() / counts.sum())
     if counts.sum() > _MOST_VALUES:
         return None
     stride = 0 if size is None else int(scores @ counts) + 1
     groups = tuple(zip((scores + stride).tolist(), counts.tolist(), strict=True))
     variety = np.cumsum(np.log(counts + 1))
     cut = int(abs(variety - variety[-1] / 2).argmin()) + 1
-    first = _sums(groups[:cut], subset.share)
-    second = None if first is None else _sums(groups[cut:], subset.share)
+    end = np.inf if size is None else (size + 1) * stride
+    first = _sums(groups[:cut], subset.share, end)
+    second = None if first is None else _sums(groups[cut:], subset.share, end)
     if first is None or second is None:
         return None
 
@@ -116,8 +122,10 @@ def _counted(subset: _Subset, total: int) -> float | None:
 
 
 @functools.lru_cache(maxsize=4)  # The samples of a study often have the same ties, or none.
-def _sums(groups: tuple[tuple[int, int], ...], share: float) -> tuple[np.ndarray, ...] | None:
-    """Each possible sum in rising order, and its chance, for pairs of a score and its count."""
+def _sums(
+    groups: tuple[tuple[int, int], ...], share: float, end: float
+) -> tuple[np.ndarray, ...] | None:
+    """Each sum below `end` in rising order, and its chance, for pairs of a score and its count."""
     sums, chances, work = np.zeros(1, np.int64), np.ones(1), 0
     ahead = sum(count + 1 for _, count in groups)
     for score, count in groups:
@@ -132,7 +140,7 @@ def _sums(groups: tuple[tuple[int, int], ...], share: float) -> tuple[np.ndarray
             np.add.outer(taken * score, sums).ravel(),
             np.outer(weights, chances).ravel(),
         )
-        order = np.argsort(sums, kind="stable")
+        order = np.argsort(sums, kind="stable")[: (sums < end).sum()]
         starts = np.flatnonzero(np.diff(sums[order], prepend=-1))
         sums, chances = sums[order[starts]], np.add.reduceat(chances[order], starts)
     return sums, chances

@@ -140,3 +140,12 @@ def test_friedman_on_many_problems_and_entrants_follows_chi_squared():
         assert friedman.p_value(stats.rankdata(medians, axis=1)) == pytest.approx(
             expected, within, 0
         )
+
+
+@pytest.mark.parametrize("few", [[999.5], [30.5, 90.5]])
+@pytest.mark.parametrize("alternative", ["less", "greater", "two-sided"])
+def test_a_few_trials_against_many_are_exact(few, alternative):
+    many = np.arange(5000.0 if len(few) == 1 else 400.0)
+    for a, b in itertools.permutations([np.array(few), many]):
+        exact = stats.mannwhitneyu(a, b, alternative=alternative, method="exact").pvalue
+        assert permutation.rank_sum(a, b, alternative) == pytest.approx(exact, 1e-9)
