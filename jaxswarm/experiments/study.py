@@ -113,7 +113,7 @@ class Study:
 
         It has the mean rank of the algorithm's median; its wins, ties and losses in `tests`; and,
         alike in each row, the p-value of Friedman's test and Nemenyi's critical difference.
-        The arguments are those of `tests`.
+        The arguments are those of `tests`, and `attrs["caption"]` states the tolerance.
         """
         import pandas as pd
 
@@ -132,6 +132,7 @@ class Study:
         frame["critical_difference"] = statistics.critical_difference(
             len(ranks), ranks.shape[1], alpha
         )
+        frame.attrs["caption"] = ties.described(self.cells, tolerance)
         return frame.sort_values("mean_rank", kind="stable", ignore_index=True)
 
     def _mean_ranks(self, tolerance: float | None) -> dict[str, float]:

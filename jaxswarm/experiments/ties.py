@@ -92,6 +92,13 @@ def settled(cells: Sequence[Cell], tolerance: float | None) -> list[Cell]:
     return [new.get(cell, cell) for cell in cells]
 
 
+def _furthest_tie(rivals: Sequence[Cell], tolerance: float | None) -> float:
+    """The most by which a value that is taken for the optimum is beyond it."""
+    pairs = zip(rivals, settled(rivals, tolerance), strict=True)
+    errors = (cell.shown(cell.loss[new.loss != cell.loss], True) for cell, new in pairs)
+    return -min(float(error.min(initial=0)) for error in errors)
+
+
 def described(cells: Sequence[Cell], tolerance: float | None) -> str:
     """A sentence for a caption."""
     problems: dict[str, list[str]] = {}
@@ -99,6 +106,8 @@ def described(cells: Sequence[Cell], tolerance: float | None) -> str:
         width, known = rule_for(rivals, tolerance)
         size = f"{width:g}".replace("e-0", "e-")
         words = f"errors up to {size} tie" if known else f"values within {size} of the best tie"
+        if known and (furthest := _furthest_tie(rivals, tolerance)) > width:
+            words += f", and so do values up to {furthest:.3g} better than the optimum"
         problems.setdefault(words if width else "only equal values tie", []).append(problem)
     usual, *others = sorted(problems, key=lambda words: -len(problems[words]))
     exceptions = "".join(f"; on {', '.join(problems[words])}, {words}" for words in others)

@@ -140,3 +140,10 @@ def test_a_value_beyond_the_optimum_is_warned_of_and_rounding_is_not(saved):
     with warnings.catch_warnings(action="error"):
         rounded = study_of({("a", "f"): [79.4812] * 9, ("b", "f"): [79.481] * 9}, optimum=79.4812)
     assert rounded.tests()["outcome"][0] == "tie"
+
+
+def test_captions_tell_of_a_small_record_that_ties_with_the_optimum():
+    study = study_of({("a", "f"): [1e6] * 9, ("b", "f"): [1e6 - 9] * 9}, optimum=1e6)
+    said = "errors up to 1e-8 tie, and so do values up to 9 better than the optimum."
+    assert all(said in frame.attrs["caption"] for frame in (study.table(), study.ranks()))
+    assert [study.tests(tolerance=t)["outcome"][0] for t in (None, 0)] == ["tie", "win"]
