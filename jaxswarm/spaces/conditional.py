@@ -53,7 +53,8 @@ class Constant(Space):
                 raise ValueError(f"{value!r} is not {self.labels[0]!r}")
         else:
             value = checks.reals("the value", value)
-            same = arrays_like(value, self).isclose(value, self.value, 1e-6, 0, equal_nan=True)
+            rounding = 1e-6 if jnp.issubdtype(self.value.dtype, jnp.floating) else 0
+            same = arrays_like(value, self).isclose(value, self.value, rounding, 0, equal_nan=True)
             refuse(~same, "value{at} = {value} is not {own}", value=value, own=self.value)
         return np.zeros(0)
 

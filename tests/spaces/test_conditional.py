@@ -148,3 +148,9 @@ def test_problems_and_functions_stay_labels_whatever_spaces_they_know():
     own = js.Real(0, 2)
     choice = js.Choice([js.problems.sphere(2), lambda: own, Holder(1)])
     assert spaces.as_space(choice) is choice
+
+
+def test_large_whole_constants_tell_options_apart():
+    choice = js.Choice([{"day": day, "a": js.Real(0, 1)} for day in (20240101, 20240102)])
+    space = spaces.as_space(choice)
+    assert space.encode({"day": 20240102, "a": 0.5})[0] == 1
