@@ -12,6 +12,7 @@ from typing import IO, Any
 PathLike = str | os.PathLike[str]
 
 _FULL = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+_NAME = 50  # Characters of a name that its partial file keeps, which must fit in 255 bytes.
 
 
 def expanded(path: PathLike) -> Path:
@@ -29,9 +30,12 @@ def writing(path: PathLike, text: bool = False) -> Iterator[IO[Any]]:
     mode, encoding = ("w", "utf-8") if text else ("wb", None)
     # A device or a pipe must not be replaced by a file.
     direct = given.exists() and not given.is_file()
+    # Nor can a file be replaced in a read-only folder, and a read-only table should not be.
+    if text and given.is_file():
+        direct = not (os.access(target, os.W_OK) and os.access(target.parent, os.W_OK))
     if not direct and not target.parent.is_dir():
         raise FileNotFoundError(f"cannot save {path}: the folder {target.parent} does not exist")
-    partial = _beside(target, f"{uuid.uuid4().hex[:8]}.partial")
+    partial = target.parent / f".{target.name[:_NAME]}.{uuid.uuid4().hex[:8]}.partial"
     try:
         with (given if direct else partial).open(mode, encoding=encoding) as file:
             yield file
@@ -44,16 +48,12 @@ def writing(path: PathLike, text: bool = False) -> Iterator[IO[Any]]:
             os.replace(partial, target)
     except OSError as error:
         way_out = "free some space, or save" if error.errno in _FULL else "save"
-        kept = " The old file is as it was." * given.is_file()
+        kept = " The old file is as it was." * (given.is_file() and not direct)
         message = f"cannot save {path}: {error.strerror or error}; {way_out} to another path.{kept}"
         raise (OSError(error.errno, message) if error.errno else OSError(message)) from error
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
-
-
-def _beside(target: Path, suffix: str) -> Path:
-    return target.parent / f".{target.name}.{suffix}"
 
 
 @contextlib.contextmanager
@@ -65,7 +65,8 @@ def locked(path: PathLike, refusal: str) -> Iterator[None]:
     """
     import filelock
 
-    name = _beside(expanded(path).resolve(), "lock")
+    target = expanded(path).resolve()
+    name = target.parent / f".{target.name}.lock"
     lock = filelock.FileLock(name, timeout=0)
     try:
         while name.parent.is_dir():

@@ -211,3 +211,17 @@ def test_solve_names_the_file_that_found_no_room(flag, tmp_path, monkeypatch, ca
     assert cli.main([*command.split(), flag]) == 2
     assert f"cannot save {flag[7:]}: No space" in capsys.readouterr().err
     assert os.listdir() == ["cities.csv"]
+
+
+def test_a_file_may_have_the_longest_name(study):
+    study.to_csv(name := "a" * 255)
+    assert os.listdir() == [name]
+
+
+@pytest.mark.parametrize("locked", [".", "table.md"])
+def test_a_table_is_not_replaced_where_permissions_forbid_it(study, locked, monkeypatch):
+    study.to_markdown("table.md")
+    node = os.stat("table.md").st_ino
+    monkeypatch.setattr(os, "access", lambda path, _: not os.path.samefile(path, locked))
+    study.to_markdown("table.md")  # It is opened itself, so that the system decides.
+    assert os.stat("table.md").st_ino == node
