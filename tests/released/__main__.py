@@ -32,7 +32,8 @@ def main():
             lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in make().items())
             path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
     for name, search in searches.SEARCHES.items():
-        if not (path := folder / f"{name}.npz").exists():
+        is_possible = folder.name == "0.1.0" or not isinstance(search, searches.Labelled)
+        if is_possible and not (path := folder / f"{name}.npz").exists():
             figures = search.record(path)
             path.with_suffix(".json").write_text(json.dumps(figures) + "\n")
     public_names.write(public_names.current())

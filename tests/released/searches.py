@@ -115,13 +115,32 @@ class Told:
         given = {} if self.in_file else {"algorithm": self.algorithm()}
         return self._finish(js.Optimizer.load(path, **given))
 
+    @staticmethod
+    def ask(search):
+        return search.ask()
+
     def _finish(self, search):
         saved = figures(search.result())
         while not search.done:
-            points = search.ask()
+            points = self.ask(search)
             search.tell([bowl(x) for x in points])
         end, last = figures(search.result()), np.array(points).tolist()
         return {"saved": saved, "end": end, "done": search.done, "last": last}
+
+
+class Labelled(Told):
+    """An `Optimizer` of 0.1.0, to which spaces in a `Choice` were labels."""
+
+    def record(self, path):
+        space = js.Choice([js.Real(0, 1), js.Real(2, 3)])
+        search = js.Optimizer(space, self.algorithm(), particles=8, evaluations=self.evaluations)
+        search.tell([bowl(x) for x in self.ask(search)])
+        search.save(path)
+        return self._finish(search)
+
+    @staticmethod
+    def ask(search):
+        return [np.full(3, option.low) for option in search.ask()]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -173,6 +192,7 @@ SEARCHES = {
     "optimizer-own-part": Told(own_part, in_file=False),
     "optimizer-two-inertias": Told(two_inertias),
     "optimizer-two-learners": Told(two_learners, phase=1, in_file=False),
+    "optimizer-spaces-as-labels": Labelled(variants.pso),
     "study-built-in": Compared(_built_in),
     "study-own-function": Compared(_own_function),
     "study-own-part": Compared(_own_part),
