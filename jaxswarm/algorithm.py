@@ -37,10 +37,6 @@ class Part(Node):
 
     _reports: ClassVar[tuple[str, ...]] = ()  # Entries that are only shown, and so have no owner.
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        ownership.scope_methods(cls)
-
     def __post_init__(self) -> None:
         owner = type(self).__name__
         for field in dataclasses.fields(self):
@@ -77,9 +73,6 @@ class Part(Node):
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
         """Called in each iteration after the phase that holds the part."""
         return swarm
-
-
-ownership.scope_methods(Part)
 
 
 def _normalise(name: str, value: Any, field: "dataclasses.Field[Any]", is_static: bool) -> Any:

@@ -3,6 +3,7 @@
 A part owns the entries that its `init` creates. When a second part creates one of the same name,
 it is stored as "name#2", and that part's methods see a swarm in which the two have changed places.
 So no part knows of the others, and an algorithm without such a clash is stored by plain names.
+A class's methods are wrapped for this only once one of its parts is in an algorithm with a clash.
 """
 
 import contextlib
@@ -12,7 +13,6 @@ import dataclasses
 import functools
 import inspect
 import re
-import types
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
@@ -40,30 +40,55 @@ def is_divided(swarm: Swarm) -> bool:
     return any(plain(str(key)) != str(key) for key in swarm.memory)
 
 
-def scope_methods(kind: type) -> None:
+def _scope_methods(kind: type) -> None:
     """Make each method of a class of parts, its mixins' too, see the part's own entries."""
     for name in dir(kind):
-        method = next((vars(base)[name] for base in kind.__mro__ if name in vars(base)), None)
+        home = next((base for base in kind.__mro__ if name in vars(base)), None)
         wanted = name == "__call__" or not (name.startswith("__") or hasattr(Node, name))
-        if wanted and isinstance(method, types.FunctionType) and not hasattr(method, _KEYS):
-            setattr(kind, name, _scoped(method))
+        if wanted and home is not None and _is_method(vars(home)[name]):
+            home = home if issubclass(home, Node) else kind  # A mixin may have other uses.
+            setattr(home, name, _Scoped(home, name))
 
 
-def _scoped(method: Callable[..., Any]) -> Callable[..., Any]:
+def _is_method(attribute: Any) -> bool:
+    binds = callable(attribute) and hasattr(type(attribute), "__get__")
+    return binds or isinstance(attribute, classmethod | functools.partialmethod)
+
+
+class _Scoped:
+    """A class's own method, or the one that it inherits, in the view of the part that it is on."""
+
+    def __init__(self, home: type, name: str) -> None:
+        self.home, self.name, self.own = home, name, vars(home).get(name)
+
+    @property
+    def __func__(self) -> Any:
+        """The bare function, for `inspect`, as a static or a class method gives it."""
+        method = self.__get__(None, self.home)
+        return getattr(method, "__func__", method)
+
+    def __get__(self, part: Any, kind: type) -> Any:
+        if self.own is None:
+            method = getattr(super(self.home, kind if part is None else part), self.name)
+        else:
+            method = self.own.__get__(part, kind)
+        keys = getattr(part, _KEYS, None)
+        return method if keys is None else _in_own_view(method, keys)
+
+
+def _in_own_view(method: Callable[..., Any], own: Keys) -> Callable[..., Any]:
     @functools.wraps(method)
-    def call(self: Any, /, *args: Any, **kwargs: Any) -> Any:
-        own, outer = getattr(self, _KEYS, None), _in_view.get() or {}
-        if own is None or own == outer:
-            return method(self, *args, **kwargs)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        if (outer := _in_view.get() or {}) == own:
+            return method(*args, **kwargs)
         inward = functools.partial(_viewed, outer, own)
         token = _in_view.set(own)
         try:
-            result = method(self, *map(inward, args), **{k: inward(v) for k, v in kwargs.items()})
+            result = method(*map(inward, args), **{k: inward(v) for k, v in kwargs.items()})
         finally:
             _in_view.reset(token)
         return _viewed(own, outer, result)
 
-    setattr(call, _KEYS, None)
     return call
 
 
@@ -108,6 +133,7 @@ def initialised(algorithm: Any, kind: type, swarm: Swarm, ctx: Any) -> Swarm:
             claims.setdefault(name, []).append(_Claim(part, path, key))
         if is_divided(swarm):
             for other, place in placed:
+                _scope_methods(type(other))
                 vars(other)[_KEYS] = _nearest(claims, place)
     for name in set(algorithm.shared or ()) - claims.keys():
         raise ValueError(f"no part creates the shared {name!r}; {checks.suggest(name, claims)}")
@@ -122,6 +148,8 @@ def _claimed(
     def attempt(private: list[str]) -> tuple[Swarm, Keys]:
         keys = _nearest(taken, path)
         keys |= {n: f"{n}#{len({claim.key for claim in taken[n]}) + 1}" for n in private}
+        if keys:
+            _scope_methods(type(part))
         vars(part)[_KEYS] = keys
         try:
             after, names = _names_set(part, part.init, swarm, ctx)

@@ -1,5 +1,7 @@
 """Each part has its own state, and sharing is asked for."""
 
+import functools
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -146,3 +148,42 @@ def test_a_shared_name_must_exist():
         counts(Counter(), shared=["cuont"])
     with pytest.raises(TypeError, match="shared = 3"):
         of(Counter(), shared=3)
+
+
+def _add(self, swarm, ctx, times=1):
+    return swarm.remember(count=swarm.memory["count"] + times * self.by)
+
+
+def test_a_hook_of_any_kind_sees_its_parts_own_entries():
+    class Static(Idle):
+        by: float = 1.0
+        init = staticmethod(lambda swarm, ctx: swarm.remember(count=0.0))
+        prepare = functools.partialmethod(_add, times=2)
+
+    Static.observe = _add  # As a class decorator would.
+    assert counts(Static(1), Static(10)) == {"count": 6, "count#2": 60}
+
+
+def test_a_mixins_method_keeps_its_place_in_the_order_of_classes():
+    class Faster(Counting):
+        def observe(self, swarm, ctx):
+            return _add(self, swarm, ctx, times=3)
+
+    counts(Mixed(1), Mixed(10))
+
+    class Both(Mixed, Faster):
+        pass
+
+    assert counts(Both(1), Both(10)) == {"count": 6, "count#2": 60}
+
+
+def test_a_class_from_a_notebook_can_be_sent_to_a_worker():
+    cloudpickle = pytest.importorskip("cloudpickle")
+
+    class Mine(Counter):
+        def observe(self, swarm, ctx):
+            return swarm
+
+    cloudpickle.dumps(Mine())
+    counts(Mine(), Mine())
+    cloudpickle.dumps(Mine())
