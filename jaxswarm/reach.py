@@ -1,7 +1,9 @@
 """The Python objects that a user's code can read: closures, globals, attributes and containers."""
 
 import collections
+import contextlib
 import gc
+import inspect
 import sys
 import types
 import weakref
@@ -50,8 +52,8 @@ def _children(thing: Any) -> Iterable[Any]:
             return () if package in _STEADY or isinstance(thing, type) else [_UNKNOWN]
         own = [v for k, v in vars(thing).items() if k == "__call__" or not k.startswith("__")]
         return [*getattr(thing, "__bases__", ()), *own]
-    if hasattr(thing, "lower") and hasattr(thing, "__wrapped__"):  # Jitted; not its caches.
-        return [thing.__wrapped__]
+    if all(inspect.getattr_static(thing, name, None) for name in ("lower", "__wrapped__")):
+        return [thing.__wrapped__]  # Jitted; not its caches.
     if type(thing) is dict:
         return [item for pair in thing.items() for item in pair]
     is_open = isinstance(thing, list | tuple | set | frozenset | types.BuiltinFunctionType)
@@ -66,9 +68,12 @@ def _walk(roots: Iterable[Any]) -> Iterator[tuple[Any, list[Any]]]:
     while pending and len(seen) < _MOST_OBJECTS:
         if id(thing := pending.popleft()) not in seen:
             seen[id(thing)] = thing
-            children = list(_children(thing))
+            try:
+                children = list(_children(thing))
+            except Exception:  # A proxy may raise anything, even when asked for its class.
+                thing, children = None, [_UNKNOWN]
             yield thing, children
-            pending.extend(children[:_MOST_OBJECTS])
+            pending.extend([c for c in children if not issubclass(type(c), _ATOMS)][:_MOST_OBJECTS])
     if pending:
         yield None, [_UNKNOWN]
 
@@ -78,10 +83,11 @@ def state(roots: Iterable[Any]) -> Hashable | None:
     places: dict[int, tuple[int, Any]] = {}
 
     def describe(thing: Any) -> Any:
-        if isinstance(thing, (*_ATOMS, type, types.ModuleType, np.ufunc)):
+        if issubclass(type(thing), (*_ATOMS, type, types.ModuleType, np.ufunc)):
             return type(thing), thing
-        if isinstance(thing, np.ndarray | jax.Array):
-            return jaxprs.hashable(thing)
+        if issubclass(type(thing), np.ndarray | jax.Array):
+            with contextlib.suppress(RuntimeError):  # It may have been donated.
+                return jaxprs.hashable(thing)
         return type(thing), places.setdefault(id(thing), (len(places), thing))[0]
 
     found = []
@@ -104,8 +110,9 @@ def originals(copies: list[np.ndarray], roots: Iterable[Any]) -> dict[int, np.nd
     for thing, _ in _walk(roots) if wanted else ():
         fits = isinstance(thing, np.ndarray) and thing.shape in wanted.values()
         if fits and thing.dtype.kind in "fiuc" and weakref.getweakrefcount(thing):
-            held = jaxprs.arrays(jax.make_jaxpr(lambda array=thing: array)())
-            found |= {id(copy): thing for copy in held if id(copy) in wanted}
+            with contextlib.suppress(TypeError, ValueError):  # JAX refuses a masked array.
+                held = jaxprs.arrays(jax.make_jaxpr(lambda array=thing: array)())
+                found |= {id(copy): thing for copy in held if id(copy) in wanted}
             if len(found) == len(wanted):
                 break
     return found

@@ -3,13 +3,14 @@
 import functools
 import os
 import types
+import weakref
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from jaxswarm import parts, reach
+from jaxswarm import jaxprs, parts, reach
 
 SETTINGS = {"scale": 1.0}
 
@@ -63,3 +64,16 @@ def test_what_cannot_be_looked_into_is_unknown():
     rng, many = np.random.default_rng(0), [[i] for i in range(20_000)]
     for function in (lambda: rng.random(), lambda: os.environ, lambda: open("a"), lambda: many):  # noqa: SIM115
         assert reach.state([function]) is None
+
+
+class Dotted(dict):
+    __getattr__ = dict.__getitem__
+
+
+def test_no_object_on_the_way_to_an_array_stops_the_search():
+    y, masked, gone = np.ones(2), np.ma.masked_all(2), weakref.proxy(set())
+    held = Dotted(others=[masked, weakref.ref(masked), gone], rows=list(range(20_000)), y=[[y]])
+    copies = jaxprs.arrays(jax.make_jaxpr(lambda: y)())
+    assert all(found is y for found in reach.originals(copies, [held]).values())
+    assert len(reach.originals(copies, [held])) == len(reach.originals(copies, [y]))
+    assert reach.state([held]) is None
