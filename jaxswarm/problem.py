@@ -209,6 +209,11 @@ def tracing(name: str) -> Iterator[None]:
 
 def check_array(leaf: Any) -> None:
     """Raise what `as_array` would, without copying an array of floats."""
+    if hasattr(type(leaf), "to_numpy"):
+        raise TypeError(
+            f"args holds a {type(leaf).__name__}, which JAX cannot trace; pass its .to_numpy(), or "
+            "use minimize(..., host=True)"
+        )
     if not (isinstance(leaf, np.ndarray) and leaf.dtype.kind == "f"):
         as_array(leaf)
 

@@ -39,7 +39,9 @@ def _is_list_of_floats(node: Any) -> bool:
 def _holds_floats(leaf: Any) -> bool:
     if isinstance(leaf, jax.Array):  # Reading a large or scattered one back would cost too much.
         return leaf.dtype == jnp.float32 and leaf.size <= 2**20 and leaf.is_fully_addressable
-    return isinstance(leaf, float | list) or getattr(leaf, "dtype", "") in (np.float32, np.float64)
+    if isinstance(leaf, np.ndarray | np.generic):
+        return leaf.dtype in (np.float32, np.float64)
+    return isinstance(leaf, float | list)
 
 
 def _fault(array: np.ndarray) -> str | None:

@@ -4,7 +4,9 @@ import warnings
 
 import jax.numpy as jnp
 import numpy as np
+import pandas as pd
 import pytest
+import scipy.sparse
 
 import jaxswarm as js
 from jaxswarm import running
@@ -69,3 +71,12 @@ def test_ordinary_data_gives_no_warning(data):
 def test_nor_does_float64(x64):
     with warnings.catch_warnings(action="error"):
         config(CLOCK)
+
+
+def test_what_is_not_an_array_is_not_read_as_one():
+    def config(given):
+        return js.Config(js.Problem(lambda x, given: x, js.Real(0, 1), args=(given,)), "pso")
+
+    config(scipy.sparse.eye(2).tocsr())
+    with pytest.raises(TypeError, match=r"args holds a Series.*to_numpy"):
+        js.run(0, config(pd.Series([1.0, 2.0])))
