@@ -96,7 +96,7 @@ def _normalise(name: str, value: Any, field: "dataclasses.Field[Any]", is_static
         value = checks.reals(name, value)
         if not checks.is_traced(value) and not np.isfinite(value).all():
             raise ValueError(f"{name} = {value} is not finite; pass a finite number")
-    return data.copied(value) if type(value) in (np.ndarray, dict, tuple) else value
+    return data.copied(value, frozen=Part) if type(value) in (np.ndarray, dict, tuple) else value
 
 
 def _is_floats(value: Any) -> bool:

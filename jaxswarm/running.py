@@ -1,5 +1,6 @@
 """`init`, `step`, `result` and `run`: the engine for one trial or a batch of them."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -77,6 +78,16 @@ def refreshed(config: Plan, known: tracing.Known | None = None) -> Plan:
     )
 
 
+def refreshed_in_trace(config: Plan) -> Plan:
+    """`refreshed` under a bare `vmap` or `jvp`. Under `jit`, JAX decides when to trace again."""
+    if checks.is_traced(jnp.zeros(())):
+        return config
+    # A function that sums over the caller's named axis cannot be lowered apart from it.
+    with contextlib.suppress(AssertionError, NameError):
+        return refreshed(config)
+    return config
+
+
 def _unplaced(data: Any) -> Any:
     """The data on no mesh. A function traced for data on one could not be shared over another."""
     placed = isinstance(data, Array) and not checks.is_traced(data) and data.is_fully_addressable
@@ -114,7 +125,7 @@ def _each(function: Callable[[State], T], state: State) -> T:
 def _compiled(function: Callable[[Any, Plan], T], first: Any, config: Plan) -> T:
     """Call `function`, and compile it if the caller has not."""
     if checks.is_traced((first, config, jnp.zeros(()))):
-        return function(first, config)
+        return function(first, refreshed_in_trace(config))
     config = refreshed(config)
     return tracing.fresh_jit(function, first, config)(first, config)
 

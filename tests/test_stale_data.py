@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import pickle
 import types
 import warnings
 import weakref
@@ -286,3 +287,65 @@ def test_the_programs_kept_are_bounded(monkeypatch):
         executables.jitted(abs, np.zeros(size), ())
         assert executables.jitted(abs, np.zeros(0), ()) is first
     assert len(executables._entries) == executables.MOST_PROGRAMS
+
+
+class Held(parts.Node):
+    lift: np.ndarray
+
+
+def held(x, holder):
+    return bowl(x, 0) + holder.lift[0]
+
+
+@pytest.mark.parametrize("where", ["the problem's own", "a file", "a node"])
+def test_each_cell_of_a_sweep_has_its_own_array_wherever_that_is(where, tmp_path):
+    array = np.memmap(tmp_path / "lift", float, "w+", shape=1) if where == "a file" else np.zeros(1)
+    task = js.Problem(held, BOX, args=Held(array))
+
+    def build(lift):
+        (task.args[0].lift if where == "the problem's own" else array)[:] = lift
+        return js.Config(task, "pso", **SMALL)
+
+    assert lifts(js.sweep(0, build, {"lift": [1, 2, 3]})) == [1, 2, 3]
+
+
+def test_a_sweep_warns_if_a_callback_will_read_what_build_wrote():
+    table = {"lift": 0}
+    task = js.Problem(from_python(lambda x: np.float32(table["lift"])), BOX)
+
+    def build(lift):
+        table["lift"] = lift
+        return js.Config(task, "pso", particles=2, iterations=0)
+
+    with pytest.warns(UserWarning, match="lift=1.*has a Python callback"):
+        js.sweep(0, build, {"lift": [1, 2]})
+
+
+def test_a_pickled_problem_holds_its_data_once():
+    y = np.zeros(10_000)
+    assert len(pickle.dumps(js.Problem(bowl, BOX, args=y))) < 1.5 * y.nbytes
+
+
+def test_a_dict_may_gain_keys_that_do_not_sort():
+    cache = {}
+    first = js.Problem(lifted, BOX, args=cache)
+    cache.update({1: 0, "a": 0})
+    assert (first.args, js.Problem(lifted, BOX, args=cache).args) == (({},), (cache,))
+
+
+def test_an_array_is_read_anew_under_a_bare_vmap():
+    y, keys = np.zeros(2), jax.random.split(jax.random.key(0), 1)
+    config = js.Config(js.Problem(lambda x: bowl(x, y), BOX), "pso", particles=2, iterations=1)
+    older = jax.jit(lambda x: x + y)
+    older(1.0)
+    y[:] = 3
+    result = jax.vmap(lambda key: js.run(key, config))(keys)
+    assert result.value[0] == pytest.approx(float(bowl(result.x[0], 3)), rel=1e-5)
+
+
+def test_an_objective_may_sum_over_the_callers_axis():
+    def start(centre):
+        task = js.Problem(lambda x, c: jax.lax.psum(bowl(x, c), "data"), BOX, args=centre)
+        return js.init(0, js.Config(task, "pso", particles=2, history=None)).kept.score.value
+
+    assert len(set(jax.vmap(start, axis_name="data")(np.arange(2.0)).tolist())) == 1

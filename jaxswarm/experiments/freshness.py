@@ -34,7 +34,8 @@ class Refresher:
             _check_returns(config)  # A user's own is checked as it is traced.
             self._checked.add(kind)
         problem = running.refreshed(config, self._known).problem
-        return with_fields(config, problem=with_fields(problem, args=data.copied(problem.args)))
+        args = data.copied(problem.args, files=True)
+        return with_fields(config, problem=with_fields(problem, args=args))
 
     def behaviour(self, config: Plan) -> Hashable:
         """What the user's parts, schedules and series in a refreshed config now compute."""

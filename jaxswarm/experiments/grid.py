@@ -9,11 +9,11 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import random
+from .. import checks, random, reach, tracing
 from ..algorithm import Algorithm
 from ..plan import Plan
 from ..problem import Problem, updated
-from ..pytree import with_fields
+from ..pytree import nodes, with_fields
 from ..storage import PathLike
 from . import fronts, labels
 from .blocks import Moment, as_of
@@ -132,18 +132,34 @@ def _built(
                 "that changes from call to call; give it the value as a field or an argument"
             )
 
+    reads = []
     for place in places:
         originals.append(config_at(place))
         # `build` may have written to the arguments of a problem that it did not make.
         config = refresh(with_fields(originals[-1], problem=updated(originals[-1].problem)))
         found = number(config)
+        reads.append(_read_late(originals[-1], config))
         # Series that are written inside `build` are new functions in each cell.
         names = tuple(one.name for one in config.record)
         config = with_fields(config, record=series.setdefault((found, names), config.record))
         configs.append(
             as_of(config, Moment(found, functools.partial(restore, place, config, found)))
         )
+    for place, original, config, read in zip(places, originals, configs, reads, strict=True):
+        if read is not None and read != _read_late(original, config):
+            checks.warn(
+                f"the problem of {qualified('the cell', place)} has a Python callback, which runs "
+                "after every cell is built, and build has since changed something that it may "
+                "read; give it the value in args="
+            )
+            break
     return originals, configs
+
+
+def _read_late(original: Plan, refreshed: Plan) -> Hashable | None:
+    """The state of a problem's functions, if a callback reads from Python during the run."""
+    opaque = any(one.program.opaque for one in nodes(refreshed.problem, tracing.Snapshot))
+    return reach.state(tracing.user_code(original.problem)) if opaque else None
 
 
 def _cells(places: list[dict[str, Any]], originals: list[Plan], configs: list[Plan]) -> list[Cell]:

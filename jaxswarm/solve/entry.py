@@ -70,7 +70,9 @@ def minimize(
     config = settings.configure(problem, algorithm, options)
     method = method_for(polish, config)
     with monitor.showing(config):
-        if not _is_traced((config, key)):
+        if _is_traced((config, key)):
+            config = running.refreshed_in_trace(config)
+        else:
             config = running.refreshed(config)  # It may turn out to close over traced values.
         if not monitor.idle:
             _refuse_tracing("progress, callback or time_limit", (config, key))
