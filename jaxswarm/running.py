@@ -43,7 +43,8 @@ def init(key: Any, config: Plan) -> State:
 def step(state: State, config: Plan) -> State:
     """The state after one more iteration. A trial at one of the config's limits stays as it is.
 
-    To go on from a finished state, pass a config with larger limits and `history=None`.
+    To go on from a finished state, pass a config with larger limits, `history=None` and no
+    `record`.
     """
     state = _fitting(state, config)
     if config.history is None and not config.record:
@@ -157,5 +158,6 @@ def _fitting(state: Any, config: Any) -> State:
         return state.replace(history=None)
     raise ValueError(
         f"the state's history has {rows} rows and the config's {config.rows}; pass the "
-        "config that the state was made with, or use history=None to change the budget"
+        "config that the state was made with, or use history=None and no record to change the "
+        "budget"
     )
