@@ -83,3 +83,15 @@ def test_a_search_finds_a_small_region_outside_which_there_is_no_value(algorithm
     task = js.Problem(objective, js.Real(-5, 5, 8), inequalities=excess)
     result = js.run(0, js.Config(task, algorithm, evaluations=10_000, trials=10))
     assert result.success.all()
+
+
+def test_a_swarm_with_an_empty_archive_is_led_by_violation():
+    def outside(x):
+        return ((x - 2) ** 2).sum() - 1
+
+    def objectives(x):
+        return jnp.where(outside(x) <= 0, x[:2], jnp.nan)
+
+    task = js.Problem(objectives, js.Real(-5, 5, 8), inequalities=outside)
+    algorithm = js.variants.smpso(archive=4)
+    assert js.run(0, js.Config(task, algorithm, particles=40, iterations=200, history=None)).success

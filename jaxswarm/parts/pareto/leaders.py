@@ -18,7 +18,11 @@ class ParetoTopology(Topology):
 
 
 class ArchiveLeaders(ParetoTopology):
-    """Each particle follows a member of the archive, or a random point while there is none."""
+    """Each particle follows a member of the archive.
+
+    While there is none, it follows the personal best of least violation if its own has more, and
+    otherwise a random point.
+    """
 
     def choose(self, value: Array, members: Array, ctx: Context) -> Array:
         """(N,): a slot for each particle. `value` is (M, A), and the members come first."""
@@ -30,6 +34,9 @@ class ArchiveLeaders(ParetoTopology):
             raise ValueError(f"{type(self).__name__} needs an archive; use a variant like 'smpso'")
         chosen = lanes.take(kept.position, self.choose(kept.score.value, kept.filled, ctx))
         anywhere = ctx.rng.between(ctx.box.low, ctx.box.high, ctx.shape)
+        if (violation := swarm.personal_score.violation) is not None:
+            nearest = lanes.take(swarm.personal_best, ranking.argbest(Score(violation)))
+            anywhere = jnp.where(violation > violation.min(), nearest[:, None], anywhere)
         return jnp.where(kept.filled[0], chosen, anywhere)
 
 
