@@ -59,8 +59,13 @@ def without_history(plan: Plan) -> Plan:
 
 
 def check_memory(plan: Plan) -> None:
-    """`memory.check` for a search that keeps its history on tapes."""
-    memory.check(plan if plan.rows <= history.LONGEST_PADDED else without_history(plan))
+    """`memory.check` for a search that keeps its history on tapes.
+
+    A very long budget stands for none, and a few numbers a row fill the memory too slowly to count.
+    Rows of whole swarms would fill it within minutes.
+    """
+    counted = plan.rows <= history.LONGEST_PADDED or plan.history == "swarm"
+    memory.check(plan if counted else without_history(plan))
 
 
 def _row_numbers(plan: Plan) -> int:
