@@ -114,8 +114,10 @@ class Stages:
             points = jnp.concatenate([given.astype(points.dtype), points[:, given.shape[1] :]], 1)
         return self._within_budget(state, Proposal(points))
 
-    def accept_start(self, state: State, proposal: Proposal, score: Score) -> State:
-        """The trial at iteration 0, from its evaluated start."""
+    def accept_start(
+        self, state: State, proposal: Proposal, score: Score, rows: int | None = None
+    ) -> State:
+        """The trial at iteration 0, from its evaluated start. `rows` shortens its history."""
         ctx = self._context(state, START, _Hook.ACCEPT)
         state = state.replace(kept=self.algorithm.keeper.empty(proposal.points, score, ctx))
         state, score = self._tally(state, START, _ZERO, proposal, score)
@@ -126,7 +128,7 @@ class Stages:
         status = jnp.where(self._valid(), self.status(state), int(Status.INVALID))
         state = state.replace(status=status)
         if self.plan.history is not None or self.plan.record:
-            state = state.replace(history=history.filled(self.row(state), self.plan.rows))
+            state = state.replace(history=history.filled(self.row(state), rows or self.plan.rows))
         return loops.varying_like(state, state.evaluations)
 
     def _initialised(self, state: State, points: Array, score: Score, leader: Any) -> Swarm:

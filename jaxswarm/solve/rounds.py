@@ -65,9 +65,7 @@ def launch(plan: Plan, cursor: Cursor, told: Told) -> Cursor:
     """The cursor before the first iteration. Its history's first row is the start's."""
     stages = Stages(plan)
     scored = _scored(stages, cursor.proposals[START], told)
-    state = footprint.guarded(lambda: stages.accept_start(cursor.state, *scored))
-    recent = jax.tree.map(lambda rows: jnp.stack([rows[0]] * ROWS), state.history)
-    state = state.replace(history=recent)
+    state = footprint.guarded(lambda: stages.accept_start(cursor.state, *scored, rows=ROWS))
 
     def sample(phase: int) -> Proposal | None:
         rounds = stages.rounds(state, phase)
