@@ -37,10 +37,6 @@ class Part(Node):
 
     _reports: ClassVar[tuple[str, ...]] = ()  # Entries that are only shown, and so have no owner.
 
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        ownership.scope_methods(cls)
-
     def __post_init__(self) -> None:
         owner = type(self).__name__
         for field in dataclasses.fields(self):
@@ -79,9 +75,6 @@ class Part(Node):
         return swarm
 
 
-ownership.scope_methods(Part)
-
-
 def _normalise(name: str, value: Any, field: "dataclasses.Field[Any]", is_static: bool) -> Any:
     kinds = hints.kinds(field)
     if value is None and ("None" in kinds or field.default is None):
@@ -103,7 +96,7 @@ def _normalise(name: str, value: Any, field: "dataclasses.Field[Any]", is_static
         value = checks.reals(name, value)
         if not checks.is_traced(value) and not np.isfinite(value).all():
             raise ValueError(f"{name} = {value} is not finite; pass a finite number")
-    return data.copied(value) if type(value) in (np.ndarray, dict, tuple) else value
+    return data.copied(value, frozen=Part) if type(value) in (np.ndarray, dict, tuple) else value
 
 
 def _is_floats(value: Any) -> bool:

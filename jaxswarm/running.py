@@ -1,5 +1,6 @@
 """`init`, `step`, `result` and `run`: the engine for one trial or a batch of them."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -42,7 +43,8 @@ def init(key: Any, config: Plan) -> State:
 def step(state: State, config: Plan) -> State:
     """The state after one more iteration. A trial at one of the config's limits stays as it is.
 
-    To go on from a finished state, pass a config with larger limits and `history=None`.
+    To go on from a finished state, pass a config with larger limits, `history=None` and no
+    `record`.
     """
     state = _fitting(state, config)
     if config.history is None and not config.record:
@@ -75,6 +77,16 @@ def refreshed(config: Plan, known: tracing.Known | None = None) -> Plan:
     return with_fields(
         config, problem=tracing.snapshot_problem(task, config.algorithm.keeper.several, known)
     )
+
+
+def refreshed_in_trace(config: Plan) -> Plan:
+    """`refreshed` under a bare `vmap` or `jvp`. Under `jit`, JAX decides when to trace again."""
+    if checks.is_traced(jnp.zeros(())):
+        return config
+    # A function that sums over the caller's named axis cannot be lowered apart from it.
+    with contextlib.suppress(AssertionError, NameError):
+        return refreshed(config)
+    return config
 
 
 def _unplaced(data: Any) -> Any:
@@ -114,7 +126,7 @@ def _each(function: Callable[[State], T], state: State) -> T:
 def _compiled(function: Callable[[Any, Plan], T], first: Any, config: Plan) -> T:
     """Call `function`, and compile it if the caller has not."""
     if checks.is_traced((first, config, jnp.zeros(()))):
-        return function(first, config)
+        return function(first, refreshed_in_trace(config))
     config = refreshed(config)
     return tracing.fresh_jit(function, first, config)(first, config)
 
@@ -146,5 +158,6 @@ def _fitting(state: Any, config: Any) -> State:
         return state.replace(history=None)
     raise ValueError(
         f"the state's history has {rows} rows and the config's {config.rows}; pass the "
-        "config that the state was made with, or use history=None to change the budget"
+        "config that the state was made with, or use history=None and no record to change the "
+        "budget"
     )
