@@ -1,6 +1,7 @@
 """Every evaluation on an executor is made once and counted, on a real Dask cluster too."""
 
 import concurrent.futures
+import contextlib
 import time
 
 import pytest
@@ -28,14 +29,19 @@ def pool(request):
             yield client.get_executor()
 
 
-def logging_to(path, seconds=0.0, failing=-1):
-    """An objective that writes "(" when it begins and ")" when it ends."""
+def logging_to(path, seconds=0.0, failing=False):
+    """An objective that writes "(" when it begins and ")" when it ends.
+
+    If it is failing, it fails once, and only after a call has ended, so that there is a result.
+    """
 
     def objective(x):
         with path.open("ab", buffering=0) as log:
             log.write(b"(")
-            if log.tell() == failing:
-                raise OSError("disk")
+            if failing and ")" in path.read_text():
+                with contextlib.suppress(FileExistsError):
+                    path.with_suffix(".failed").mkdir()
+                    raise OSError("disk")
             time.sleep(seconds)
             log.write(b")")
         return x
@@ -68,9 +74,15 @@ def test_a_limit_that_has_already_passed_gives_one_evaluation(pool, tmp_path):
 
 def test_after_an_exception_every_value_is_counted(pool, tmp_path):
     with pytest.raises(OSError, match="disk") as caught:
-        solve(logging_to(log := tmp_path / "log", 0.03, failing=1), executor=pool)
+        solve(logging_to(log := tmp_path / "log", 0.03, failing=True), executor=pool)
     marks = log.read_text()
     assert caught.value.result.evaluations == marks.count(")") == marks.count("(") - 1
+
+
+def test_an_exception_before_any_value_leaves_no_result(pool):
+    with pytest.raises(ZeroDivisionError) as caught:
+        solve(lambda x: 1 / 0, executor=pool)
+    assert caught.value.result is None
 
 
 def test_a_worker_whose_clock_is_ahead_loses_no_point(monkeypatch):
