@@ -17,7 +17,7 @@ import pandas as pd
 from jax import Array, lax
 
 import jaxswarm as js
-from jaxswarm.algorithm import Algorithm
+from jaxswarm._model.algorithm import Algorithm
 from jaxswarm.experiments import Study, bias
 from jaxswarm.problems.landscape import Landscape, random_rotation
 

@@ -1,18 +1,18 @@
 """Particle swarm optimisation in JAX."""
 
 from . import indicators, lanes, loops, parts, problems, ranking, stability, variants
-from .algorithm import Algorithm
-from .cache import enable_cache
-from .config import Config
+from ._compile.cache import enable_cache
+from ._engine.running import init, result, run, step
+from ._model.algorithm import Algorithm
+from ._model.config import Config
+from ._model.history import History
+from ._model.problem import Problem
+from ._model.result import Result
+from ._model.state import State, Status
+from ._saving import load, save
 from .experiments import Study, compare, sweep
-from .history import History
-from .outcome import Result
-from .problem import Problem
-from .running import init, result, run, step
-from .saving import load, save
 from .solve import Optimizer, minimize
 from .spaces import Binary, Choice, Integer, Permutation, Real, Simplex, space_like
-from .state import State, Status
 
 __version__ = "0.1.0"
 

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from .accelerator import form
+from ._backend import form
 
 T = TypeVar("T")
 

@@ -13,8 +13,8 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
 from . import lanes
-from .accelerator import choices, form, priced
-from .custom import differentiated_as
+from ._backend import form, heuristics, priced
+from ._backend.derivatives import differentiated_as
 
 T = TypeVar("T")
 
@@ -66,7 +66,7 @@ def only_if(flag: Any, change: Callable[[T], T], value: T) -> T:
     value = varying_like(value, (flag, value))
     if form.width():
         change = priced.Priced(change, value)
-        if choices.masks(change.cost):
+        if heuristics.masks(change.cost):
             return lanes.select(flag, change(value), value)
 
     def changed(before: T) -> T:

@@ -9,8 +9,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from . import lanes
-from .accelerator import form, reductions
-from .pytree import Node
+from ._backend import form, reductions
+from ._base.pytree import Node
 
 _LARGEST_COUNTED = 256  # Up to here, counting pairs is faster than a sort on a CPU.
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from . import checks
+from ._base import checks
 from .spaces.base import arrays_like, refuse
 
 if TYPE_CHECKING:

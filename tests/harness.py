@@ -4,9 +4,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxswarm import Real, lanes, ranking, spaces
+from jaxswarm._base.random import Generator
+from jaxswarm._model.swarm import Kept
 from jaxswarm.parts import Context, Score, Swarm
-from jaxswarm.random import Generator
-from jaxswarm.swarm import Kept
 
 
 class Recorder(Generator):

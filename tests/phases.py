@@ -4,8 +4,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxswarm import lanes, ranking
+from jaxswarm._base.pytree import nodes
 from jaxswarm.parts import Part
-from jaxswarm.pytree import nodes
 from tests.harness import make_context, sphere
 
 

@@ -1,44 +1,6 @@
-"""Imports run one way, and importing the package does nothing else."""
+"""Importing the package does nothing else. `lint-imports` checks its layers."""
 
-import ast
-import importlib.util
-
-from tests.processes import ROOT, python
-
-# A module may import from its own layer or a lower one. Those not named are the lowest.
-LAYERS = [
-    {"engine"},
-    {"running"},
-    {"parts"},
-    {"variants", "problems", "stability"},
-    {"config"},
-    {"experiments", "solve"},
-    {"saving"},
-    {"__init__"},
-    {"cli", "__main__"},
-]
-
-
-def layer(module):
-    name = [*module.split("."), "__init__"][1]
-    return next((i for i, names in enumerate(LAYERS) if name in names), -1)
-
-
-def imports():
-    for path in (ROOT / "jaxswarm").rglob("*.py"):
-        module = ".".join(path.relative_to(ROOT).with_suffix("").parts)
-        for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                relative = "." * node.level + (node.module or "")
-                source = importlib.util.resolve_name(relative, module.rpartition(".")[0])
-                yield from ((module, f"{source}.{alias.name}") for alias in node.names)
-
-
-def test_imports_run_one_way():
-    found = list(imports())
-    assert ("jaxswarm.config", "jaxswarm.variants") in found
-    assert [(module, used) for module, used in found if layer(used) > layer(module)] == []
-
+from tests.processes import python
 
 QUIET = """
 import logging, os, random, sys

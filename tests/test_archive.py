@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from jaxswarm import archive
+from jaxswarm._base.random import Generator
 from jaxswarm.parts import CrowdingArchive, GridArchive, MarginArchive, Score
-from jaxswarm.random import Generator
+from jaxswarm.parts.pareto import archive
 from tests.harness import make_context, random_swarm
 
 SIZE, OFFERED, ROUNDS = 6, 10, 3

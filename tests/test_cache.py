@@ -2,7 +2,7 @@ import types
 
 import pytest
 
-from jaxswarm import cache
+from jaxswarm._compile import cache
 from tests.processes import python
 
 PROGRAM = """

@@ -12,8 +12,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import jaxswarm as js
-from jaxswarm import cli, files
-from jaxswarm.experiments import dispatch
+from jaxswarm import cli
+from jaxswarm._base import files
+from jaxswarm.experiments.runner import dispatch
 from tests.cli.test_compare import SMALL
 from tests.experiments.samples import assert_same, small_sweep
 from tests.processes import ROOT
@@ -176,7 +177,7 @@ def test_a_second_study_on_a_path_is_refused_under_any_name(study, tmp_path, mon
 
 
 def test_a_process_holds_a_path_until_it_is_killed(study):
-    command = [sys.executable, "-c", HOLDER, ROOT / "jaxswarm" / "files.py", "s.npz"]
+    command = [sys.executable, "-c", HOLDER, ROOT / "jaxswarm" / "_base" / "files.py", "s.npz"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         assert holder.stdout.readline() == b"held\n"
         with pytest.raises(ValueError, match="running on s.npz; wait for it to end"):

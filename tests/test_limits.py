@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import history, parts
-from jaxswarm.accelerator import form
-from jaxswarm.solve import tape
+from jaxswarm import parts
+from jaxswarm._backend import form
+from jaxswarm._model import history
+from jaxswarm.solve import history_log
 
 SPHERE = js.problems.sphere(3)
 
@@ -81,8 +82,8 @@ def test_a_finished_state_goes_on_under_larger_limits(before, later):
 @pytest.mark.parametrize("accelerated", [False, True])
 def test_a_history_on_tapes_is_the_same_history(accelerated, monkeypatch):
     monkeypatch.setenv(form.VARIABLE, "accelerator" * accelerated)
-    monkeypatch.setattr(tape, "is_worthwhile", lambda plan: True)
-    monkeypatch.setattr(tape, "_WINDOWS", (5, 5))
+    monkeypatch.setattr(history_log, "is_worthwhile", lambda config: True)
+    monkeypatch.setattr(history_log, "_WINDOWS", (5, 5))
     task = js.problems.sphere(2 + accelerated)
     options = {"iterations": 100, "every": 3, "trials": 3, "target": 1e-3, "particles": 7}
     result = js.minimize(task, algorithm="pso", record={"i": lambda s: s.iterations}, **options)

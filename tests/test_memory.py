@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import capacity, footprint, parts
-from jaxswarm.experiments import dispatch
+from jaxswarm import parts
+from jaxswarm._base import capacity
+from jaxswarm._compile import footprint
+from jaxswarm.experiments.runner import dispatch
 from tests.experiments.samples import small_sweep
 
 SPHERE = js.problems.sphere(2)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxswarm as js
-from jaxswarm import problem
+from jaxswarm._model import problem
 
 SPACE = js.Real(0, 1, 2)
 score = jax.jit(js.Problem.score)

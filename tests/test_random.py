@@ -7,8 +7,9 @@ import pytest
 from scipy import stats
 
 import jaxswarm as js
-from jaxswarm import parts, random
-from jaxswarm.random import Generator, JaxGenerator
+from jaxswarm import parts
+from jaxswarm._base import random
+from jaxswarm._base.random import Generator, JaxGenerator
 
 TRIALS, ITERATIONS, DIM, PARTICLES = 24, 50, 30, 40
 

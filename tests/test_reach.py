@@ -10,7 +10,9 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from jaxswarm import jaxprs, parts, reach
+from jaxswarm import parts
+from jaxswarm._backend import jaxprs
+from jaxswarm._compile.tracing import reachable
 
 SETTINGS = {"scale": 1.0}
 
@@ -31,11 +33,11 @@ class Slotted:
 
 
 def test_a_part_changes_with_a_global_that_its_helper_reads(monkeypatch):
-    before = reach.state([Mine])
+    before = reachable.state([Mine])
     assert before is not None
-    assert reach.state([Mine]) == before
+    assert reachable.state([Mine]) == before
     monkeypatch.setitem(SETTINGS, "scale", 2.0)
-    assert reach.state([Mine]) not in (before, None)
+    assert reachable.state([Mine]) not in (before, None)
 
 
 @pytest.mark.parametrize("wrap", [lambda f: f, jax.jit, functools.partial])
@@ -53,17 +55,17 @@ def test_a_closure_changes_with_what_it_holds(wrap):
         lambda: setattr(model, "inner", jnp.ones(1)),
     ]
     for change in changes:
-        before = reach.state([function])
+        before = reachable.state([function])
         assert before is not None
-        assert reach.state([function]) == before
+        assert reachable.state([function]) == before
         change()
-        assert reach.state([function]) != before
+        assert reachable.state([function]) != before
 
 
 def test_what_cannot_be_looked_into_is_unknown():
     rng, many = np.random.default_rng(0), [[i] for i in range(20_000)]
     for function in (lambda: rng.random(), lambda: os.environ, lambda: open("a"), lambda: many):  # noqa: SIM115
-        assert reach.state([function]) is None
+        assert reachable.state([function]) is None
 
 
 class Dotted(dict):
@@ -74,6 +76,6 @@ def test_no_object_on_the_way_to_an_array_stops_the_search():
     y, masked, gone = np.ones(2), np.ma.masked_all(2), weakref.proxy(set())
     held = Dotted(others=[masked, weakref.ref(masked), gone], rows=list(range(20_000)), y=[[y]])
     copies = jaxprs.arrays(jax.make_jaxpr(lambda: y)())
-    assert all(found is y for found in reach.originals(copies, [held]).values())
-    assert len(reach.originals(copies, [held])) == len(reach.originals(copies, [y]))
-    assert reach.state([held]) is None
+    assert all(found is y for found in reachable.originals(copies, [held]).values())
+    assert len(reachable.originals(copies, [held])) == len(reachable.originals(copies, [y]))
+    assert reachable.state([held]) is None

@@ -9,7 +9,7 @@ import pytest
 import scipy.sparse
 
 import jaxswarm as js
-from jaxswarm import running
+from jaxswarm._engine import running
 
 RNG = np.random.default_rng(0)
 CLOCK = 1.7e9 + np.linspace(0, 240, 20)

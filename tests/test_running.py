@@ -10,7 +10,7 @@ from jax.sharding import Mesh
 
 import jaxswarm as js
 from jaxswarm import parts
-from jaxswarm.engine import Engine
+from jaxswarm._engine.loop import Engine
 
 KEY = jax.random.key(3)
 SPHERE = js.problems.sphere(3)

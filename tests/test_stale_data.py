@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import executables, parts, problems
+from jaxswarm import parts, problems
+from jaxswarm._compile.tracing import programs
 
 BOX = js.Real(-5, 5, 2)
 SMALL = {"particles": 6, "iterations": 3}
@@ -262,31 +263,31 @@ def test_a_polish_has_the_gradient_of_its_own_objective():
 
 
 def test_a_changing_number_gives_one_warning_and_old_programs_are_freed():
-    def programs():
-        entries = executables._entries.values()
+    def kept():
+        entries = programs._entries.values()
         return [e.call for e in entries if any("changing" in v.origin for v in e.versions)]
 
     def changing(number):
         return js.Config(js.Problem(lambda x: x[0] + number, BOX), "pso", **SMALL)
 
     js.init(0, changing(0.5))
-    first = weakref.ref(programs()[0])
+    first = weakref.ref(kept()[0])
     with pytest.warns(UserWarning, match="compiled again.*args=") as caught:
         values = [js.init(0, changing(n + 0.5)).kept.score.value for n in range(1, 8)]
     assert [warning.filename for warning in caught] == [__file__]
     np.testing.assert_allclose(np.diff(values), 1, rtol=1e-5)
-    assert len(programs()) == executables.MOST_VERSIONS
+    assert len(kept()) == programs.MOST_VERSIONS
     gc.collect()
     assert first() is None
 
 
 def test_the_programs_kept_are_bounded(monkeypatch):
-    monkeypatch.setattr(executables, "_entries", type(executables._entries)())
-    first = executables.jitted(abs, np.zeros(0), ())
-    for size in range(1, 2 * executables.MOST_PROGRAMS):
-        executables.jitted(abs, np.zeros(size), ())
-        assert executables.jitted(abs, np.zeros(0), ()) is first
-    assert len(executables._entries) == executables.MOST_PROGRAMS
+    monkeypatch.setattr(programs, "_entries", type(programs._entries)())
+    first = programs.jitted(abs, np.zeros(0), ())
+    for size in range(1, 2 * programs.MOST_PROGRAMS):
+        programs.jitted(abs, np.zeros(size), ())
+        assert programs.jitted(abs, np.zeros(0), ()) is first
+    assert len(programs._entries) == programs.MOST_PROGRAMS
 
 
 class Held(parts.Node):

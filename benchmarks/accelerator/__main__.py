@@ -9,7 +9,7 @@ from typing import Any
 
 import jax
 
-from jaxswarm.experiments.dispatch import usable_cores
+from jaxswarm.experiments.runner.dispatch import usable_cores
 
 from ..report import hardware, publish
 from ..speed.contenders import Job

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 import jaxswarm as js
-from jaxswarm.pytree import with_fields
+from jaxswarm._base.pytree import with_fields
 
 from .experiments import DIM, LIANG, ZHAN, Function, Method, Paper
 

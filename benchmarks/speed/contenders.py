@@ -45,7 +45,7 @@ class Job:
 
     def config(self, algorithm: str = "pso", built_in: bool = False, **options: Any) -> js.Config:
         problem = js.Problem(self.formula(jnp), js.Real(-self.edge, self.edge, self.dim))
-        sizes = {"particles": self.particles, "iterations": self.iterations, "trials": self.trials}
+        sizes: dict[str, Any] = {n: getattr(self, n) for n in ("particles", "iterations", "trials")}
         if built_in:
             problem = js.problems.get(self.function, self.dim)
         return js.Config(problem, algorithm, **sizes | options)

@@ -15,9 +15,10 @@ from typing import Any
 
 import jax
 
-from .. import __version__, experiments, files, problems, variants
+from .. import __version__, experiments, problems, variants
+from .._base import files
+from .._model.problem import Problem
 from ..experiments import ties
-from ..problem import Problem
 from ..problems.combinatorial import readers
 from . import report
 
@@ -115,8 +116,8 @@ def _study(
 ) -> experiments.Study:
     sizes = "trials", "particles", "evaluations", "iterations", "target", "centre_bias"
     if not arguments.quiet:
-        plan = f"{len(algorithms)} variant(s) on {len(tasks)} problem(s)"
-        print(f"Comparing {plan}, {arguments.trials} trials each.", file=sys.stderr)
+        config = f"{len(algorithms)} variant(s) on {len(tasks)} problem(s)"
+        print(f"Comparing {config}, {arguments.trials} trials each.", file=sys.stderr)
     try:
         return experiments.compare(
             arguments.seed,

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import files
+from .._base import files
 from ..experiments import Study
 
 STUDY = "study.npz"

@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks, files, problems, ranking, variants
+from .. import problems, ranking, variants
+from .._base import checks, files
+from .._model.state import Status
 from ..problems.combinatorial import readers
 from ..problems.combinatorial.solutions import Route, Schedule, Tree
 from ..solve import minimize
-from ..state import Status
 
 _STDOUT = Path("-")
 _ENDLESS = 10**7  # Iterations, when only the time is limited.

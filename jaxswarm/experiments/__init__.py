@@ -1,7 +1,7 @@
 """Comparisons and sweeps, with their statistics, tables and plots."""
 
-from .comparison import compare
-from .grid import sweep
+from .compare import compare
 from .study import Study
+from .sweep import sweep
 
 __all__ = ["Study", "compare", "sweep"]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .._base import checks
 from . import ties
 from .cell import Cell, by_problem, text
 from .labels import plain

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..state import Status
+from .._base import checks
+from .._model.state import Status
 from .cell import Cell, axis_names
 
 _TRIAL_COLUMNS = "trial", "value", "evaluations", "iterations", "feasible", "violation"

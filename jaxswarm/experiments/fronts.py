@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import indicators, problems
-from ..plan import Plan
+from .._model.config import Config
 from .cell import Cell, by_problem
 
 INDICATORS = "hypervolume", "igd"
@@ -14,7 +14,7 @@ INDICATORS = "hypervolume", "igd"
 _MARGIN = 0.1  # The reference point lies this share of each objective's range beyond its worst.
 
 
-def known_front(config: Plan) -> np.ndarray | None:
+def known_front(config: Config) -> np.ndarray | None:
     """The true front of a multi-objective config's problem, if it is known."""
     if not config.algorithm.keeper.several:
         return None

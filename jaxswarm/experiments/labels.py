@@ -9,9 +9,9 @@ import numpy as np
 from jax import Array
 
 from .. import variants
-from ..algorithm import Algorithm
-from ..problem import Problem
-from ..pytree import Node
+from .._base.pytree import Node
+from .._model.algorithm import Algorithm
+from .._model.problem import Problem
 from .cell import qualified, text
 
 

@@ -3,8 +3,8 @@
 import jax.numpy as jnp
 from jax import Array
 
+from .._model.state import State
 from ..parts import geometry
-from ..state import State
 
 
 def diversity(state: State) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .. import checks
+from .._base import checks
 from . import ties
 from .cell import Cell, by_problem, entrants
 from .permutation import rank_sum, signed_rank

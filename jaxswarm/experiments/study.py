@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import checks, files
-from ..storage import PathLike
-from . import bias, editing, fronts, storage, summaries, ties
+from .._base import checks, files
+from .._base.npz import PathLike
+from . import bias, editing, fronts, study_file, summaries, ties
 from .cell import Cell, axis_names, by_problem, entrants
 
 # pandas, SciPy and matplotlib are slow to import, so methods import the modules that need them.
@@ -277,12 +277,12 @@ class Study:
 
     def save(self, path: PathLike) -> None:
         """Write the results, settings, key and versions atomically, with no pickle."""
-        storage.write(path, self.cells, self.runs, self.indicator)
+        study_file.write(path, self.cells, self.runs, self.indicator)
 
     @classmethod
     def load(cls, path: PathLike) -> Study:
         """A saved study. It needs none of its objectives."""
-        return storage.load_study(path)
+        return Study(*study_file.read_finished(path))
 
     def __repr__(self) -> str:
         sizes = len(entrants(self.cells)), len(by_problem(self.cells)), sum(map(len, self.cells))

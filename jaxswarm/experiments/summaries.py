@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..state import Status
+from .._base import checks
+from .._model.state import Status
 from . import ties
 from .cell import Cell, axis_names, precision_of
 

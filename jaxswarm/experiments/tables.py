@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import checks
+from .._base import checks
 from . import statistics, summaries, ties
 from .cell import Cell, by_problem, entrants
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import checks
+from .._base import checks
 from .cell import Cell, by_problem
 
 DEFAULT = 1e-8

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .._base import checks
 
 
 def as_front(name: str, values: Any) -> np.ndarray:

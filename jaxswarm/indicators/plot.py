@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .. import palette
-from ..outcome import Result
+from .._base import palette
+from .._model.result import Result
 from .measures import as_front
 
 if TYPE_CHECKING:

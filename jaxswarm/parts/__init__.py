@@ -3,11 +3,11 @@
 Arrays here are dimensions x particles.
 """
 
-from ..algorithm import Encoding, Keeper, Part, Phase, Proposal, Start, need_particles
-from ..context import Context, Setting
-from ..pytree import Node, static
+from .._base.pytree import Node, static
+from .._model.algorithm import Encoding, Keeper, Part, Phase, Proposal, Start, need_particles
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from .boundaries import Boundary, Clamp, Rebound, Redraw, Reflect, Skip, Wrap
 from .chaos_search import ChaosSearch, LeaderChaos, ParticleChaos, Prematurity
 from .control import (

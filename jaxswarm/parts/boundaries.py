@@ -6,9 +6,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes
-from ..accelerator import fusion
-from ..algorithm import Part, Requirements
-from ..context import Context
+from .._backend import fusion
+from .._model.algorithm import Part, Requirements
+from .._model.context import Context
 from . import returns
 
 Bounded = tuple[Array, Array, Array | None]

@@ -6,11 +6,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, loops, ranking
-from ..algorithm import Phase, Proposal, Requirements
-from ..context import Context, Setting
-from ..pytree import Node
+from .._base.pytree import Node
+from .._model.algorithm import Phase, Proposal, Requirements
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from . import chaos
 from .geometry import deviation
 

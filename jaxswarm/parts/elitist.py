@@ -5,10 +5,10 @@ from typing import Any
 import jax.numpy as jnp
 
 from .. import lanes, ranking
-from ..algorithm import Phase, Proposal, Requirements
-from ..context import Context, Setting
+from .._model.algorithm import Phase, Proposal, Requirements
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from .schedules import Coefficient, Linear, value_of
 
 _CONVERGED = 7 / 30  # Below this F, the convergence membership is the largest of the four.

@@ -4,10 +4,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from ..algorithm import Phase, Proposal, Requirements, need_particles
-from ..context import Context, Setting
+from .._model.algorithm import Phase, Proposal, Requirements, need_particles
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from .boundaries import Boundary, Redraw, bounded
 from .schedules import Coefficient, value_of
 

@@ -6,11 +6,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, loops, ranking
-from ..accelerator import reductions
-from ..algorithm import Phase, Proposal, Requirements
-from ..context import Context, Setting
+from .._backend import reductions
+from .._model.algorithm import Phase, Proposal, Requirements
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from .geometry import norm
 from .move import Move
 

@@ -7,8 +7,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .. import loops
-from ..accelerator import form, fusion, reductions
-from ..cpu import LIBRARY_REDUCTION, sum_apart
+from .._backend import form, fusion, reductions
+from .._compile.cpu import LIBRARY_REDUCTION, sum_apart
 
 _LARGEST_UNROLLED = 64  # Up to here, a small swarm gains nothing from a matrix product.
 _LARGEST_DIRECT = 512  # Up to here, N^2 differences are faster than a sort on a CPU.

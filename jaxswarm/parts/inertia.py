@@ -4,10 +4,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import ranking
-from ..accelerator import fusion
-from ..algorithm import Requirements
-from ..context import Context
-from ..swarm import Swarm
+from .._backend import fusion
+from .._model.algorithm import Requirements
+from .._model.context import Context
+from .._model.swarm import Swarm
 from .geometry import distance_sums
 from .schedules import Schedule
 

@@ -5,10 +5,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from ..algorithm import Part, Start
-from ..context import Context, Setting
+from .._model.algorithm import Part, Start
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from . import chaos
 
 

@@ -3,10 +3,10 @@
 from jax import Array
 
 from .. import lanes
-from ..algorithm import Part, Phase, Proposal, Requirements
-from ..context import Context, Setting
+from .._model.algorithm import Part, Phase, Proposal, Requirements
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from . import returns
 from .boundaries import Boundary, Clamp, bounded
 from .initialisation import Kick, UniformKick

@@ -7,11 +7,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from ..algorithm import Algorithm, Encoding, Phase, Proposal, Requirements, Start
-from ..context import Context, Setting
-from ..pytree import nodes
+from .._base.pytree import nodes
+from .._model.algorithm import Algorithm, Encoding, Phase, Proposal, Requirements, Start
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from ..ranking import Score
-from ..swarm import Swarm
 from .initialisation import UniformStart
 from .move import Move
 

@@ -6,9 +6,9 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from ..algorithm import Part, Requirements
-from ..context import Context
-from ..swarm import Swarm
+from .._model.algorithm import Part, Requirements
+from .._model.context import Context
+from .._model.swarm import Swarm
 
 
 class Schedule(Part):

@@ -11,9 +11,9 @@ import numpy as np
 from jax import Array, lax
 
 from .. import lanes, loops, ranking
-from ..algorithm import Part, Requirements, need_particles
-from ..context import Context, Setting
-from ..swarm import Swarm
+from .._model.algorithm import Part, Requirements, need_particles
+from .._model.context import Context, Setting
+from .._model.swarm import Swarm
 from .geometry import pair_distances
 
 _MOST_SHIFTS = 7  # Up to here, shifting the whole swarm is faster than a gather on a CPU.

@@ -6,9 +6,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from ..algorithm import Part, Requirements
-from ..context import Context
-from ..swarm import Swarm
+from .._model.algorithm import Part, Requirements
+from .._model.context import Context
+from .._model.swarm import Swarm
 from .schedules import Coefficient, value_of
 from .topologies import Star, Topology
 

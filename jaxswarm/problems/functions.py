@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
+from .._base.trigonometry import sin_pi, sin_pi_squared
 from .landscape import landscape
-from .trigonometry import sin_pi, sin_pi_squared
 
 __all__ = [
     "ackley",

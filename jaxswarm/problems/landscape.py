@@ -8,9 +8,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import capacity, checks
-from ..problem import Problem
-from ..pytree import Node
+from .._base import capacity, checks
+from .._base.pytree import Node
+from .._model.problem import Problem
 from ..spaces import Real
 from .registry import register
 

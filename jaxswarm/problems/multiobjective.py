@@ -12,12 +12,12 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
-from ..problem import Problem
-from ..pytree import Node
+from .._base import checks
+from .._base.pytree import Node
+from .._base.trigonometry import sin_pi, sin_pi_squared
+from .._model.problem import Problem
 from ..spaces import Real
 from .registry import register
-from .trigonometry import sin_pi, sin_pi_squared
 
 __all__ = ["dtlz2", "reference_front", "zdt1", "zdt2", "zdt3", "zdt4", "zdt6"]
 

@@ -5,8 +5,8 @@ import inspect
 from collections.abc import Callable
 from typing import Any, ParamSpec
 
-from .. import checks
-from ..problem import Problem
+from .._base import checks
+from .._model.problem import Problem
 
 P = ParamSpec("P")
 

@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
-from ..problem import Problem
+from .._base import checks
+from .._model.problem import Problem
 from ..spaces import Integer, Real
 from .registry import register
 

@@ -1,6 +1,6 @@
 """Solving a problem of your own: `minimize`, and `Optimizer` for ask and tell."""
 
-from .entry import minimize
+from .minimize import minimize
 from .optimizer import Optimizer
 
 __all__ = ["Optimizer", "minimize"]

@@ -8,14 +8,16 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, random, spaces, storage, variants
-from ..algorithm import Algorithm
-from ..config import Config
-from ..plan import Seeds
-from ..problem import Problem
-from ..stages import START
-from ..storage import PathLike
-from . import description, float64, leaves, rounds, told
+from .. import spaces, variants
+from .._base import leaves, npz, random
+from .._base.npz import PathLike
+from .._engine import ask_tell
+from .._engine.transitions import START
+from .._model import history
+from .._model.algorithm import Algorithm
+from .._model.config import Config, Seeds
+from .._model.problem import Problem
+from . import description, evaluations, float64
 from .description import Arrays
 from .trial import Trial, over_checked
 
@@ -27,30 +29,30 @@ _LIMITS = "particles", "iterations", "evaluations", "target", "patience", "histo
 
 def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
     """Save a trial, whether its open points have been handed out, and whether they are repaired."""
-    plan, at, arrays = trial.plan, trial.cursor, Arrays()
-    options = variants.options_of(plan.algorithm)
+    config, at, arrays = trial.config, trial.cursor, Arrays()
+    options = variants.options_of(config.algorithm)
     fields = {
-        "space": description.describe(plan.problem.space, arrays),
-        "variant": plan.algorithm.name,
+        "space": description.describe(config.problem.space, arrays),
+        "variant": config.algorithm.name,
         "options": description.describe(options, arrays),
-        "algorithm": description.describe(plan.algorithm, arrays),
-        "problem": {name: _plain(getattr(plan.problem, name)) for name in _PROBLEM},
-        "limits": {name: _plain(getattr(plan, name)) for name in (*_LIMITS, "generator")},
-        "record": [series.name for series in plan.record],
-        "layout": dict(zip(told.NAMES, trial.layout, strict=True)) if trial.layout else None,
+        "algorithm": description.describe(config.algorithm, arrays),
+        "problem": {name: _plain(getattr(config.problem, name)) for name in _PROBLEM},
+        "limits": {name: _plain(getattr(config, name)) for name in (*_LIMITS, "generator")},
+        "record": [series.name for series in config.record],
+        "layout": dict(zip(evaluations.NAMES, trial.layout, strict=True)) if trial.layout else None,
         "phase": int(at.phase),
         "round": int(at.round),
         "asked": asked,
         "repair": repairs,
     }
-    if plan.x0 is not None:
-        arrays["x0"] = plan.x0.coordinates
+    if config.x0 is not None:
+        arrays["x0"] = config.x0.coordinates
     arrays |= leaves.named("state", at.state.replace(history=None))
     arrays |= leaves.named("proposal", at.proposal)
     arrays |= leaves.named("history", trial.tape.read(trial.rows))
     # Format 2 adds what a reader of format 1 would skip without a word.
     is_extended = repairs or '"added": [' in json.dumps(fields)
-    storage.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
+    npz.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
 
 
 def _plain(value: Any) -> Any:
@@ -61,25 +63,25 @@ def read(
     path: PathLike, space: Any, algorithm: Any, record: Any, repairs: bool
 ) -> tuple[Trial, bool]:
     """What `write` saved. The other arguments stand in for what a file cannot hold, or are None."""
-    _, fields, arrays = storage.read(path, KIND, FORMAT)
+    _, fields, arrays = npz.read(path, KIND, FORMAT)
     key = random.as_key(0)
     with _naming(path), float64.on_cpu():
         problem = over_checked(_space(space, fields, arrays), **fields["problem"])
-        plan = Config(
+        config = Config(
             problem,
             _algorithm(algorithm, fields, arrays),
             x0=Seeds(arrays["x0"]) if "x0" in arrays else None,
             record=record,
             **fields["limits"],
         )
-        if sorted(series.name for series in plan.record) != sorted(fields["record"]):
+        if sorted(series.name for series in config.record) != sorted(fields["record"]):
             raise ValueError(
                 f"it records {fields['record']}; pass exactly those functions again, as record="
             )
         if repairs != fields.get("repair", False):
             wanted = "no repair; leave it out" if repairs else "a repair; pass it again, as repair="
             raise ValueError(f"it was made with {wanted}")
-        trial = Trial(plan, key)
+        trial = Trial(config, key)
         _restore(trial, fields, arrays)
         return trial, bool(fields["asked"])
 
@@ -136,7 +138,7 @@ def _restore(trial: Trial, fields: Mapping[str, Any], arrays: Arrays) -> None:
     """Move a new trial to the file's place."""
     at, phase = trial.cursor, fields["phase"]
     if phase != START:
-        shapes = [fields["layout"][name] for name in told.NAMES]
+        shapes = [fields["layout"][name] for name in evaluations.NAMES]
         trial.layout = tuple(None if shape is None else tuple(shape) for shape in shapes)
         at = leaves.zeros(trial.started_like(trial.layout))
     state = leaves.restored("state", at.state.replace(history=None), arrays)
@@ -144,7 +146,7 @@ def _restore(trial: Trial, fields: Mapping[str, Any], arrays: Arrays) -> None:
     proposals[phase] = leaves.restored("proposal", proposals[phase], arrays)
     state = state.replace(history=at.state.history)
     place = np.int32(phase), np.int32(fields["round"]), np.bool_(not state.done)
-    trial.cursor = jax.device_put(rounds.Cursor(state, *place, tuple(proposals)))
+    trial.cursor = jax.device_put(ask_tell.Cursor(state, *place, tuple(proposals)))
 
     so_far = history.shapes(at.state.history, trial.rows)
     trial.tape.write(0, leaves.restored("history", so_far, arrays))

@@ -15,13 +15,16 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import batching, checks, history, running
-from ..engine import Engine
-from ..history import History
-from ..outcome import Result
-from ..plan import Plan
-from ..state import State, Status
-from . import polish, tape
+from .._base import checks
+from .._compile import batching
+from .._engine import running
+from .._engine.loop import Engine
+from .._model import history
+from .._model.config import Config
+from .._model.history import History
+from .._model.result import Result
+from .._model.state import State, Status
+from . import history_log, polish
 from .monitor import Monitor
 from .programs import Programs
 
@@ -34,8 +37,8 @@ _SWARM_SHARE = 0.9  # Of a time limit, before the polish has its turn.
 class _Pausing(Engine):
     """An engine that halts a trial before an iteration of its usual cost would pass a ceiling."""
 
-    def __init__(self, plan: Plan, ceiling: Array) -> None:
-        super().__init__(plan)
+    def __init__(self, config: Config, ceiling: Array) -> None:
+        super().__init__(config)
         self._ceiling = ceiling
 
     def _pause(self, state: State) -> State:
@@ -53,77 +56,79 @@ class _Pausing(Engine):
         return state.replace(status=status), ~state.done
 
 
-def _each_trial(function: Callable[[Any], Any], inputs: Any, plan: Plan) -> Any:
-    if plan.trials is None:
+def _each_trial(function: Callable[[Any], Any], inputs: Any, config: Config) -> Any:
+    if config.trials is None:
         return batching.one_trial(function, inputs)
-    return batching.map_trials(function, inputs, plan.particles * plan.problem.dim, plan.mesh)
+    return batching.map_trials(function, inputs, config.particles * config.problem.dim, config.mesh)
 
 
-def _segment(state: State, plan: Plan, iterations: Any, ceiling: Any) -> tuple[State, Array]:
-    engine = _Pausing(plan, ceiling)
-    return _each_trial(lambda one: engine.segment(one, iterations), state, plan)
+def _segment(state: State, config: Config, iterations: Any, ceiling: Any) -> tuple[State, Array]:
+    engine = _Pausing(config, ceiling)
+    return _each_trial(lambda one: engine.segment(one, iterations), state, config)
 
 
-def _taped_segment(state: State, plan: Plan, iterations: Any, ceiling: Any) -> tuple[State, Array]:
+def _taped_segment(
+    state: State, config: Config, iterations: Any, ceiling: Any
+) -> tuple[State, Array]:
     """`_segment` for trials with no history. They come back with a window on it."""
-    engine = _Pausing(plan, ceiling)
+    engine = _Pausing(config, ceiling)
 
     def segment(one: State) -> tuple[State, Array]:
         own = copy.copy(engine)
-        own.history_from = one.iterations - one.iterations % plan.every
-        window = history.filled(own.row(one), tape.window(plan))
+        own.history_from = one.iterations - one.iterations % config.every
+        window = history.filled(own.row(one), history_log.window(config))
         return own.segment(one.replace(history=window), iterations)
 
-    return _each_trial(segment, state, plan)
+    return _each_trial(segment, state, config)
 
 
-def _present(state: State, plan: Plan) -> History:
+def _present(state: State, config: Config) -> History:
     """Each trial's present, as a history of one row."""
-    engine = Engine(plan)
+    engine = Engine(config)
 
     def row(one: State) -> History:
         return history.filled(engine.row(one), 1)
 
-    return row(state) if plan.trials is None else jax.vmap(row)(state)
+    return row(state) if config.trials is None else jax.vmap(row)(state)
 
 
-def _begin_polish(state: State, plan: Plan, method: polish.Method) -> polish.Descent:
-    begin = polish.Polisher(plan, method).begin
-    return begin(state) if plan.trials is None else jax.vmap(begin)(state)
+def _begin_polish(state: State, config: Config, method: polish.Method) -> polish.Descent:
+    begin = polish.Polisher(config, method).begin
+    return begin(state) if config.trials is None else jax.vmap(begin)(state)
 
 
-def _polish_segment(carry: Any, plan: Plan, method: polish.Method, points: Any) -> Any:
-    polisher = polish.Polisher(plan, method)
-    return _each_trial(lambda one: polisher.segment(one[0], one[1], points), carry, plan)
+def _polish_segment(carry: Any, config: Config, method: polish.Method, points: Any) -> Any:
+    polisher = polish.Polisher(config, method)
+    return _each_trial(lambda one: polisher.segment(one[0], one[1], points), carry, config)
 
 
-def _ceiling(plan: Plan) -> np.int32:
-    budget = plan.evaluations
+def _ceiling(config: Config) -> np.int32:
+    budget = config.evaluations
     return _NO_LIMIT if budget is None else np.int32(budget - polish.reserve(budget))
 
 
-def traced_search(key: Array, plan: Plan, method: polish.Method | None) -> Result:
+def traced_search(key: Array, config: Config, method: polish.Method | None) -> Result:
     """The search in one piece, for a caller who is under `jit` or `vmap`."""
     if method is None:
-        return running.run(key, plan)
-    state = _segment(running.init(key, plan), plan, _NO_LIMIT, _ceiling(plan))[0]
-    carry = state, _begin_polish(state, plan, method)
-    state = _polish_segment(carry, plan, method, _NO_LIMIT)[0][0]
-    if plan.evaluations is not None:
-        state = _segment(state, plan, _NO_LIMIT, _NO_LIMIT)[0]
-    return running.result(state, plan)
+        return running.run(key, config)
+    state = _segment(running.init(key, config), config, _NO_LIMIT, _ceiling(config))[0]
+    carry = state, _begin_polish(state, config, method)
+    state = _polish_segment(carry, config, method, _NO_LIMIT)[0][0]
+    if config.evaluations is not None:
+        state = _segment(state, config, _NO_LIMIT, _NO_LIMIT)[0]
+    return running.result(state, config)
 
 
 class Search:
-    """One compiled search of a refreshed plan. It can give its result at any moment."""
+    """One compiled search of a refreshed config. It can give its result at any moment."""
 
-    def __init__(self, plan: Plan, monitor: Monitor) -> None:
-        self._plan, self._monitor = plan, monitor
+    def __init__(self, config: Config, monitor: Monitor) -> None:
+        self._config, self._monitor = config, monitor
         self._call = Programs()
-        mesh = plan.mesh
+        mesh = config.mesh
         self._processes = mesh if mesh is not None and mesh.is_multi_process else None
-        taped = self._processes is None and tape.is_worthwhile(plan)
-        self._tapes = tape.Tapes(plan) if taped else None
+        taped = self._processes is None and history_log.is_worthwhile(config)
+        self._tapes = history_log.Tapes(config) if taped else None
 
     def run(self, key: Array, method: polish.Method | None) -> Result:
         """Search until the budget, the monitor or Ctrl-C ends it.
@@ -131,16 +136,16 @@ class Search:
         The swarm pauses for a polish, and then gets whatever budget the polish has left.
         """
         if self._tapes:
-            tape.check_memory(self._plan)
+            history_log.check_memory(self._config)
         self._state = running.init(
-            key, tape.without_history(self._plan) if self._tapes else self._plan
+            key, history_log.without_history(self._config) if self._tapes else self._config
         )
         if method is not None:
-            method = polish.for_gradient(method, self._plan)
+            method = polish.for_gradient(method, self._config)
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.
-        with self._monitor.watching(self._plan, self._result):
+        with self._monitor.watching(self._config, self._result):
             if method is not None:
-                self._explore(_ceiling(self._plan), self._lengths(_SWARM_SHARE))
+                self._explore(_ceiling(self._config), self._lengths(_SWARM_SHARE))
                 self._polish(method, self._lengths())
             self._explore(_NO_LIMIT, self._lengths())
             self._monitor.check_clock()
@@ -148,26 +153,26 @@ class Search:
 
     def _result(self) -> Result:
         state, stop = self._state, self._monitor.stop
-        if self._processes is not None and self._plan.trials is None:
+        if self._processes is not None and self._config.trials is None:
             state = jax.device_get(state)  # Each process has it all, and may ask for it alone.
         if stop is not None:
             status = np.asarray(state.status)
             state = state.replace(status=np.where(status == Status.RUNNING, np.int32(stop), status))
-        result = self._call(running.result, state, self._plan)
+        result = self._call(running.result, state, self._config)
         if not self._tapes:
             return result
-        self._tapes.end_with(self._call(_present, state, self._plan), state.iterations)
+        self._tapes.end_with(self._call(_present, state, self._config), state.iterations)
         series = jax.device_put(self._tapes.shown())
         return result.replace(state=result.state.replace(history=series))
 
     def _advance(self, length: np.int32, ceiling: np.int32) -> Array:
         """Make one segment, and return whether each trial has more to do."""
-        plan, every = self._plan, self._plan.every
+        config, every = self._config, self._config.every
         if not self._tapes:
-            self._state, more = self._call(_segment, self._state, plan, length, ceiling)
+            self._state, more = self._call(_segment, self._state, config, length, ceiling)
             return more
-        length = np.int32(min(int(length), (tape.window(plan) - 2) * every))
-        state, more = self._call(_taped_segment, self._state, plan, length, ceiling)
+        length = np.int32(min(int(length), (history_log.window(config) - 2) * every))
+        state, more = self._call(_taped_segment, self._state, config, length, ceiling)
         self._tapes.extend(state.history, self._state.iterations, state.iterations)
         self._state = state.replace(history=None)
         return more
@@ -195,21 +200,23 @@ class Search:
 
     def _explore(self, ceiling: np.int32, lengths: Iterator[np.int32]) -> None:
         """Move the swarm, up to a ceiling on its evaluations."""
-        plan, monitor = self._plan, self._monitor
+        config, monitor = self._config, self._monitor
         for length in lengths:
             before = self._state
-            length = length if monitor.callback is None else np.int32(plan.every)
+            length = length if monitor.callback is None else np.int32(config.every)
             more = self._advance(length, ceiling)
             moved = (np.asarray(self._state.iterations) > np.asarray(before.iterations)).any()
-            monitor.report(plan, self._result, call_back=bool(moved))
+            monitor.report(config, self._result, call_back=bool(moved))
             if not np.asarray(more).any():
                 return
 
     def _polish(self, method: polish.Method, lengths: Iterator[np.int32]) -> None:
-        plan = self._plan
-        descent = self._call(_begin_polish, self._state, plan, method)
+        config = self._config
+        descent = self._call(_begin_polish, self._state, config, method)
         for length in lengths:
             carry = self._state, descent
-            (self._state, descent), more = self._call(_polish_segment, carry, plan, method, length)
+            (self._state, descent), more = self._call(
+                _polish_segment, carry, config, method, length
+            )
             if not np.asarray(more).any():
                 return

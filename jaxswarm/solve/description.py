@@ -24,7 +24,7 @@ import jax
 import numpy as np
 
 from .. import parts, spaces
-from ..pytree import Node, is_unused
+from .._base.pytree import Node, is_unused
 from ..spaces.discrete import Labels
 
 Arrays = dict[str, np.ndarray]

@@ -9,32 +9,33 @@ import jax
 import numpy as np
 from jax import Array
 
-from .. import problem, running
-from ..outcome import Result
-from ..plan import Plan
-from ..state import Status
-from . import executors, repairing, told
+from .._engine import running
+from .._engine.ask_tell import Cursor
+from .._model import problem
+from .._model.config import Config
+from .._model.result import Result
+from .._model.state import Status
+from . import evaluations, executors, repairing
+from .evaluations import Evaluation, Layout
 from .monitor import Monitor
-from .rounds import Cursor
-from .told import Layout, Outcome
 from .trial import Trial, presented
 
 
 def _evaluate(
     functions: tuple[Any, ...], args: tuple[Any, ...], several: bool, x: Any, noise: dict[str, Any]
-) -> Outcome:
+) -> Evaluation:
     """One point's outcome. It is at the top of a module so that a process pool can pickle it."""
     objective, *constraints = functions
 
     def entry(name: str, function: Callable[..., Any], **keywords: Any) -> Any:
         # Each function gets its own arrays and containers, in case it works in place.
         own = jax.tree.map(_own, x) if any(constraints) else x
-        return told.converted(name, function(own, *args, **keywords), several)
+        return evaluations.converted(name, function(own, *args, **keywords), several)
 
     entries = [entry("values", objective, **noise)]
-    for name, listed in zip(told.NAMES[1:], constraints, strict=True):
-        entries.append(told.joined([entry(name, one) for one in listed]) if listed else None)
-    return Outcome(*entries)
+    for name, listed in zip(evaluations.NAMES[1:], constraints, strict=True):
+        entries.append(evaluations.joined([entry(name, one) for one in listed]) if listed else None)
+    return Evaluation(*entries)
 
 
 def _own(leaf: Any) -> Any:
@@ -47,11 +48,11 @@ class _Round(NamedTuple):
     trial: Trial
     cursor: Cursor
     wanted: int
-    outcomes: dict[int, Outcome]
+    outcomes: dict[int, Evaluation]
 
 
 class _Job(NamedTuple):
-    call: Callable[[], Outcome]
+    call: Callable[[], Evaluation]
     round: _Round
     lane: int
 
@@ -59,17 +60,17 @@ class _Job(NamedTuple):
 class Search:
     """One search on the host. Trials go in step, so an executor gets the points of them all."""
 
-    def __init__(self, plan: Plan, monitor: Monitor, executor: Any) -> None:
-        if plan.mesh is not None:
+    def __init__(self, config: Config, monitor: Monitor, executor: Any) -> None:
+        if config.mesh is not None:
             raise ValueError("mesh shares out compiled work; with host=True, pass an executor")
         executor = None if executor is None else executors.checked(executor)
-        task = plan.problem
+        task = config.problem
         functions = task.objective, *map(problem.listed, (task.inequalities, task.equalities))
-        several = plan.algorithm.keeper.several
+        several = config.algorithm.keeper.several
         self._evaluate = functools.partial(_evaluate, functions, problem.given_args(task), several)
         self._repair = repairing.of(task)
-        self._plan, self._monitor, self._executor = plan, monitor, executor
-        self._sample: Outcome | None = None  # It shows the shapes of them all.
+        self._config, self._monitor, self._executor = config, monitor, executor
+        self._sample: Evaluation | None = None  # It shows the shapes of them all.
         self._layout: Layout | None = None  # Its shapes, once none of them is a guess.
         self._evaluations = 0
         self._open: list[_Round] = []
@@ -77,19 +78,19 @@ class Search:
 
     def run(self, key: Array) -> Result:
         """Search until the budget, the monitor, Ctrl-C or an exception ends it."""
-        plan, monitor = self._plan, self._monitor
-        keys = [key] if plan.trials is None else list(running.trial_keys(key, plan.trials))
-        self._trials = live = [Trial(plan, one) for one in keys]
+        config, monitor = self._config, self._monitor
+        keys = [key] if config.trials is None else list(running.trial_keys(key, config.trials))
+        self._trials = live = [Trial(config, one) for one in keys]
         evaluate, reported = self._in_turn if self._executor is None else self._together, 0
-        with monitor.watching(plan, lambda: None if self._sample is None else self._result()):
+        with monitor.watching(config, lambda: None if self._sample is None else self._result()):
             while live and monitor.stop is None:
                 evaluate(self._ask(live))
                 self._tell()
                 counts = {trial: int(trial.cursor.state.iterations) for trial in live}
                 live = [trial for trial in live if not trial.done]
                 count = min(map(counts.__getitem__, live), default=max(counts.values()))
-                due = count >= reported + (plan.every if live else 1)
-                monitor.report(plan, self._result, call_back=due)
+                due = count >= reported + (config.every if live else 1)
+                monitor.report(config, self._result, call_back=due)
                 reported = count if due else reported
                 monitor.check_clock()
         return self._result()
@@ -99,20 +100,20 @@ class Search:
         for trial in trials:
             lanes, points = trial.lanes(), trial.points()
             points = points if self._repair is None else list(map(self._repair, points))
-            noisy = self._plan.problem.noisy
+            noisy = self._config.problem.noisy
             noises = [{"key": key} for key in trial.noise_keys()] if noisy else [{}] * len(lanes)
             self._open.append(round := _Round(trial, trial.cursor, len(lanes), {}))
             for lane, point, noise in zip(lanes, points, noises, strict=True):
                 jobs.append(_Job(functools.partial(self._evaluate, point, noise), round, lane))
         return jobs
 
-    def _note(self, job: _Job, outcome: Outcome) -> None:
+    def _note(self, job: _Job, outcome: Evaluation) -> None:
         if self._layout is None:
-            sample = told.telling([self._sample or outcome, outcome])
-            told.check(outcome, layout := told.layout_of([sample]))
-            self._sample, self._layout = sample, None if told.has_guess(sample) else layout
+            sample = evaluations.telling([self._sample or outcome, outcome])
+            evaluations.check(outcome, layout := evaluations.layout_of([sample]))
+            self._sample, self._layout = sample, None if evaluations.has_guess(sample) else layout
         else:
-            told.check(outcome, self._layout)
+            evaluations.check(outcome, self._layout)
         job.round.outcomes[job.lane] = outcome
         self._evaluations += 1
 
@@ -146,7 +147,10 @@ class Search:
         """Pass on whatever has come in. It is safe to call again after an interruption."""
         if self._sample is None:
             return
-        layout, guessed = self._layout or told.layout_of([self._sample]), self._layout is None
+        layout, guessed = (
+            self._layout or evaluations.layout_of([self._sample]),
+            self._layout is None,
+        )
         for trial, cursor, wanted, outcomes in self._open:
             if trial.cursor is cursor and (outcomes or not trial.started):
                 if len(outcomes) < wanted:
@@ -162,9 +166,9 @@ class Search:
         for trial, result in zip(self._trials, results, strict=True):
             if trial in self._cut_short or not trial.done:
                 result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
-        if self._plan.trials is not None:
+        if self._config.trials is not None:
             results = [jax.tree.map(_stacked, *results)]
-        return repairing.in_result(presented(results[0], self._plan.problem.space), self._repair)
+        return repairing.in_result(presented(results[0], self._config.problem.space), self._repair)
 
 
 def _stacked(*arrays: np.ndarray) -> np.ndarray:

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
-from ..outcome import Result
-from ..plan import Plan
-from ..state import Status
+from .._base import checks
+from .._model.config import Config
+from .._model.result import Result
+from .._model.state import Status
 from .progress import Bar
 
 _REDRAW_SECONDS = 0.1
@@ -54,9 +54,9 @@ class Monitor:
             self.stop = Status.TIME
 
     @contextlib.contextmanager
-    def showing(self, plan: Plan) -> Iterator[None]:
+    def showing(self, config: Config) -> Iterator[None]:
         """Show the bar, if one is wanted, from now until the search inside ends."""
-        self._bar = Bar(plan, self._seconds) if self.progress else None
+        self._bar = Bar(config, self._seconds) if self.progress else None
         try:
             yield
         finally:
@@ -69,7 +69,7 @@ class Monitor:
             self._drawn = monotonic()
             self._bar.draw(self._drawn - self._began, evaluations)
 
-    def report(self, plan: Plan, so_far: Callable[[], Result], call_back: bool) -> None:
+    def report(self, config: Config, so_far: Callable[[], Result], call_back: bool) -> None:
         """Redraw the bar if it is due, and call the callback if asked to."""
         if self._bar is not None and monotonic() - self._read >= _REDRAW_SECONDS:
             self._draw(so_far())
@@ -84,7 +84,7 @@ class Monitor:
                 self.stop = Status.CALLBACK
 
     @contextlib.contextmanager
-    def watching(self, plan: Plan, so_far: Callable[[], Result | None]) -> Iterator[None]:
+    def watching(self, config: Config, so_far: Callable[[], Result | None]) -> Iterator[None]:
         """Keep the best point within reach, however the search inside ends.
 
         Ctrl-C becomes a reason to stop. An exception goes on, with the result as its `result`.

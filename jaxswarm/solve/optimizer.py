@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self
 
-from .. import checks, random
-from ..algorithm import Algorithm
-from ..outcome import Result
-from ..problem import Problem
-from ..storage import PathLike
-from . import checkpoint, float64, repairing, settings, told
+from .._base import checks, random
+from .._base.npz import PathLike
+from .._model.algorithm import Algorithm
+from .._model.problem import Problem
+from .._model.result import Result
+from . import checkpoint, evaluations, float64, keywords, repairing
 from .trial import Trial, presented, without_functions
 
 _PROBLEM_KEYWORDS = ["equality_tolerance", "maximize", "noisy", "repair"]
-_CONFIG_KEYWORDS = [name for name in settings.CONFIG_KEYWORDS if name not in ("trials", "mesh")]
+_CONFIG_KEYWORDS = [name for name in keywords.CONFIG_KEYWORDS if name not in ("trials", "mesh")]
 
 
 class Optimizer:
@@ -36,11 +36,11 @@ class Optimizer:
         for name in sorted({"inequalities", "equalities"} & options.keys()):
             raise TypeError(f"Optimizer has no option {name!r}; pass their values to tell({name}=)")
         checks.known_options("Optimizer", options, known)
-        own = settings.only(options, _PROBLEM_KEYWORDS)
+        own = keywords.only(options, _PROBLEM_KEYWORDS)
         with float64.on_cpu():
             problem = space if isinstance(space, Problem) else without_functions(space)
             problem = problem.replace(**own) if own else problem
-            config = settings.configure(problem, algorithm, options)
+            config = keywords.configure(problem, algorithm, options)
         self._trial, self._asked = Trial(config, random.as_key(seed)), False
         self._repair = repairing.of(problem)
 
@@ -86,9 +86,11 @@ class Optimizer:
         trial = self._trial
         if not self._asked:
             raise ValueError("tell: no points are waiting for values; call ask() before each tell")
-        lanes, several = trial.lanes(), trial.plan.algorithm.keeper.several
-        outcomes = told.parse((values, inequalities, equalities), len(lanes), several, trial.layout)
-        layout = trial.layout or told.layout_of(outcomes)
+        lanes, several = trial.lanes(), trial.config.algorithm.keeper.several
+        outcomes = evaluations.parse(
+            (values, inequalities, equalities), len(lanes), several, trial.layout
+        )
+        layout = trial.layout or evaluations.layout_of(outcomes)
         trial.tell(dict(zip(lanes, outcomes, strict=True)), layout)
         self._asked = False
 
@@ -96,7 +98,7 @@ class Optimizer:
         """The best point told so far, in NumPy and Python values."""
         if not self._trial.started:
             raise ValueError("result: no values have been told yet; call ask() and tell() first")
-        result = presented(self._trial.conclusion(), self._trial.plan.problem.space)
+        result = presented(self._trial.conclusion(), self._trial.config.problem.space)
         return repairing.in_result(result, self._repair)
 
     def save(self, path: PathLike) -> None:
@@ -128,8 +130,8 @@ class Optimizer:
         return optimizer
 
     def __repr__(self) -> str:
-        plan = self._trial.plan
+        config = self._trial.config
         return (
-            f"<Optimizer: {plan.algorithm.name} in {plan.problem.dim}-D, {self.iterations} "
+            f"<Optimizer: {config.algorithm.name} in {config.problem.dim}-D, {self.iterations} "
             f"iterations, {self.evaluations} evaluations{', done' * self.done}>"
         )

@@ -13,12 +13,14 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import jaxprs, lanes, loops, ranking, spaces, tracing
-from ..engine import Engine
-from ..plan import Plan
-from ..pytree import Node, nodes, static, with_fields
+from .. import lanes, loops, ranking, spaces
+from .._backend import jaxprs
+from .._base.pytree import Node, nodes, static, with_fields
+from .._compile.tracing import snapshots
+from .._engine.loop import Engine
+from .._model.config import Config
+from .._model.state import State, Status
 from ..ranking import Score
-from ..state import State, Status
 
 MOST_EVALUATIONS = 5000
 _MEMORY = 30  # Pairs kept by L-BFGS. The usual 10 crawl along the narrow valleys of curve fits.
@@ -41,7 +43,7 @@ class Method(Node):
     gradient: Hashable = static(default=None)
 
 
-def method_for(polish: Any, plan: Plan) -> Method | None:
+def method_for(polish: Any, config: Config) -> Method | None:
     """What the `polish` argument asks for, or None if there is nothing to do."""
     if polish is None or isinstance(polish, bool | np.bool_):
         method = Method() if polish else None
@@ -49,25 +51,25 @@ def method_for(polish: Any, plan: Plan) -> Method | None:
         method = Method(polish.init, polish.update)
     else:
         raise TypeError(f"polish = {polish!r}; pass True, False or an optax optimiser")
-    if method is not None and plan.algorithm.keeper.several:
-        raise ValueError(f"polish needs one objective, and {plan.algorithm.name} has several")
-    if method is not None and plan.problem.noisy:
+    if method is not None and config.algorithm.keeper.several:
+        raise ValueError(f"polish needs one objective, and {config.algorithm.name} has several")
+    if method is not None and config.problem.noisy:
         raise ValueError("polish would follow the noise of a noisy objective; pass polish=False")
-    return method if spaces.continuous(plan.problem.space).any() else None
+    return method if spaces.continuous(config.problem.space).any() else None
 
 
-def for_gradient(method: Method, plan: Plan) -> Method:
-    """The method, marked with the gradient of a refreshed plan's functions."""
+def for_gradient(method: Method, config: Config) -> Method:
+    """The method, marked with the gradient of a refreshed config's functions."""
 
-    def merit(position: Array, plan: Plan) -> Array:
-        score = Engine(plan).measure(position)
+    def merit(position: Array, config: Config) -> Array:
+        score = Engine(config).measure(position)
         return score.value.sum() + (0 if score.violation is None else score.violation.sum())
 
-    if not any(nodes(plan.problem, tracing.Snapshot)):
+    if not any(nodes(config.problem, snapshots.Snapshot)):
         return method
-    position = jax.ShapeDtypeStruct((plan.problem.dim, 1), jnp.result_type(float))
+    position = jax.ShapeDtypeStruct((config.problem.dim, 1), jnp.result_type(float))
     try:
-        taken = tracing.snapshot(jax.grad(merit), position, with_fields(plan, mesh=None))
+        taken = snapshots.snapshot(jax.grad(merit), position, with_fields(config, mesh=None))
     except (ValueError, NotImplementedError):  # The polish itself says what to do.
         return method
     arrays = jaxprs.hashable(taken.constants)
@@ -118,15 +120,15 @@ class Descent(Node):
 class Polisher(Engine):
     """The polish of one trial."""
 
-    def __init__(self, plan: Plan, method: Method) -> None:
-        super().__init__(plan)
+    def __init__(self, config: Config, method: Method) -> None:
+        super().__init__(config)
         if method.init is None:
             import optax
 
             method = Method(*optax.lbfgs(memory_size=_MEMORY, linesearch=None))
         self._method = method
         self._low, self._high = self._box.low[:, 0], self._box.high[:, 0]
-        self._width = jnp.where(spaces.continuous(plan.problem.space), self._high - self._low, 0)
+        self._width = jnp.where(spaces.continuous(config.problem.space), self._high - self._low, 0)
 
     def begin(self, state: State) -> Descent:
         """A descent whose first point is the best point itself, for its gradient."""
@@ -147,7 +149,10 @@ class Polisher(Engine):
         return (state, descent), self._may_go_on(state, descent)
 
     def _may_go_on(self, state: State, descent: Descent) -> Array:
-        wanted, budget = descent.running & (descent.used < MOST_EVALUATIONS), self.plan.evaluations
+        wanted, budget = (
+            descent.running & (descent.used < MOST_EVALUATIONS),
+            self.config.evaluations,
+        )
         return wanted if budget is None else wanted & (state.evaluations < budget)
 
     def _trip(self, state: State, old: Descent) -> tuple[State, Descent]:

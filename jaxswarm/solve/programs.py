@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .. import tracing
+from .._compile.tracing import snapshots
 
 
 class Programs:
@@ -20,5 +20,5 @@ class Programs:
     def __call__(self, function: Callable[..., Any], *args: Any, form: Any = None) -> Any:
         """`form` tells apart the calls of one function whose arguments differ in shape."""
         if (function, form) not in self._compiled:
-            self._compiled[function, form] = tracing.fresh_jit(function, *args, place=self._place)
+            self._compiled[function, form] = snapshots.fresh_jit(function, *args, place=self._place)
         return self._compiled[function, form](*args)

@@ -6,9 +6,10 @@ from typing import Any, cast
 import jax
 import numpy as np
 
-from .. import checks, data, problem
-from ..outcome import Result
-from ..problem import Problem
+from .._base import checks, copies
+from .._model import problem
+from .._model.problem import Problem
+from .._model.result import Result
 
 Repair = Callable[[Any], Any]
 _ARRAYS = np.ndarray, jax.Array
@@ -68,4 +69,4 @@ def _plain(leaf: Any) -> Any:
 
 
 def _equal(a: Any, b: Any) -> bool:
-    return not isinstance(a, np.ndarray | int | float) or data.same(np.asarray(a), np.asarray(b))
+    return not isinstance(a, np.ndarray | int | float) or copies.same(np.asarray(a), np.asarray(b))

@@ -11,18 +11,22 @@ from typing import Any
 import jax
 import numpy as np
 
-from .. import history, memory, random, spaces
-from ..algorithm import Proposal
-from ..outcome import Result
-from ..plan import Plan
-from ..problem import Problem
-from ..pytree import with_fields
-from ..stages import START
-from ..state import Status
-from . import float64, labelling, rounds, tape, told
+from .. import spaces
+from .._base import random
+from .._base.pytree import with_fields
+from .._compile import memory
+from .._engine import ask_tell
+from .._engine.ask_tell import Cursor
+from .._engine.transitions import START
+from .._model import history
+from .._model.algorithm import Proposal
+from .._model.config import Config
+from .._model.problem import Problem
+from .._model.result import Result
+from .._model.state import Status
+from . import evaluations, float64, history_log, labelling
+from .evaluations import Evaluation, Layout
 from .programs import Programs
-from .rounds import Cursor
-from .told import Layout, Outcome
 
 
 def _elsewhere(x: Any) -> Any:
@@ -43,41 +47,41 @@ class Trial:
     """A trial that waits for the values of some points, unless it is done.
 
     Attributes:
-        plan: The plan, without the problem's functions and data.
+        config: The config, without the problem's functions and data.
         cursor: Where it is. Each change replaces it whole, so Ctrl-C leaves no half-made step.
         layout: The shapes of an outcome, which the first tell sets.
         tape: The history. It stays out of the compiled rounds, which would copy it.
     """
 
-    def __init__(self, plan: Plan, key: Any) -> None:
-        task = plan.problem
+    def __init__(self, config: Config, key: Any) -> None:
+        task = config.problem
         bare = over_checked(
             task.space,
             equality_tolerance=task.equality_tolerance,
             maximize=task.maximize,
             noisy=task.noisy,
         )
-        self.plan = with_fields(plan, problem=bare, trials=None)
+        self.config = with_fields(config, problem=bare, trials=None)
         self.layout: Layout | None = None
-        self.tape = tape.Tape(plan)
+        self.tape = history_log.Tape(config)
         self._programs = Programs(float64.brought)
         self._key = float64.brought(key)
-        self._guessed: list[tuple[Proposal, Mapping[int, Outcome]]] = []
+        self._guessed: list[tuple[Proposal, Mapping[int, Evaluation]]] = []
         with float64.on_cpu():
-            tape.check_memory(plan)
+            history_log.check_memory(config)
         anonymous = with_fields(bare, space=labelling.anonymous(bare.space))
-        self._on_device = float64.brought(with_fields(self.plan, problem=anonymous))
-        self.cursor: Cursor = self._call(rounds.begin, self._key)
+        self._on_device = float64.brought(with_fields(self.config, problem=anonymous))
+        self.cursor: Cursor = self._call(ask_tell.begin, self._key)
         self._rehearse()
 
     def _rehearse(self) -> None:
         """Trace the rounds of a large trial now, so that it is refused before any evaluation."""
-        layout = (2,) if self.plan.algorithm.keeper.several else (), None, None
+        layout = (2,) if self.config.algorithm.keeper.several else (), None, None
         with float64.on_cpu():
-            if memory.may_be_tight(self.plan):
+            if memory.may_be_tight(self.config):
                 at = self.started_like(layout)
-                news = told.in_lanes({}, layout, at.widest)
-                jax.eval_shape(rounds.advance, self._on_device, at, news)
+                news = evaluations.in_lanes({}, layout, at.widest)
+                jax.eval_shape(ask_tell.advance, self._on_device, at, news)
 
     def _call(self, function: Any, *args: Any, form: Any = None) -> Any:
         with float64.on_cpu():
@@ -103,24 +107,26 @@ class Trial:
         encoding, space = self._on_device.algorithm.encoding, self._on_device.problem.space
         with float64.on_cpu():
             decoded = self._programs(
-                rounds.decode, encoding, space, positions, form=positions.shape
+                ask_tell.decode, encoding, space, positions, form=positions.shape
             )
         decoded = jax.tree.map(lambda array: np.asarray(array)[lanes], decoded)
-        arrays, structure = jax.tree.flatten(labelling.labelled(self.plan.problem.space, decoded))
+        arrays, structure = jax.tree.flatten(labelling.labelled(self.config.problem.space, decoded))
         columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
         return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
 
     def noise_keys(self) -> list[Any]:
         """Their keys, the same that a compiled run gives a noisy objective."""
         at = self.cursor
-        key = self._call(rounds.noise_key, at.state, at.phase, at.round, form=self.started)
+        key = self._call(ask_tell.noise_key, at.state, at.phase, at.round, form=self.started)
         with float64.on_cpu():
             words = np.asarray(jax.random.key_data(key))
         # Made anew, so that they are on the user's own default device.
         keys = list(jax.random.split(random.as_key(words), at.proposal.points.shape[1]))
         return [keys[lane] for lane in self.lanes()]
 
-    def tell(self, outcomes: Mapping[int, Outcome], layout: Layout, guessed: bool = False) -> None:
+    def tell(
+        self, outcomes: Mapping[int, Evaluation], layout: Layout, guessed: bool = False
+    ) -> None:
         """Go on to the next points. A lane with no outcome counts as never evaluated.
 
         While the layout is `guessed`, because every point has failed, a later one may correct it.
@@ -129,12 +135,12 @@ class Trial:
         log = [*self._guessed, (self.cursor.proposal, outcomes)] if guessed else []
         at = self.cursor
         if not self.started:
-            at = self._call(rounds.launch, at, told.in_lanes(outcomes, layout, at.widest))
+            at = self._call(ask_tell.launch, at, evaluations.in_lanes(outcomes, layout, at.widest))
             outcomes = {}
             self._write(at, [0])
-        news = told.in_lanes(outcomes, layout, at.widest)
+        news = evaluations.in_lanes(outcomes, layout, at.widest)
         while int(at.state.status) == Status.RUNNING:
-            before, at = int(at.state.iterations), self._call(rounds.advance, at, news)
+            before, at = int(at.state.iterations), self._call(ask_tell.advance, at, news)
             self._write(at, range(before + 1, int(at.state.iterations) + 1))
             if at.proposed:
                 break
@@ -144,7 +150,7 @@ class Trial:
         """If the layout so far was a wrong guess, tell the same outcomes again in the true one."""
         if self.layout in (None, layout):
             return
-        twin = Trial(self.plan, self._key)
+        twin = Trial(self.config, self._key)
         for proposal, outcomes in self._guessed:
             _require_same(twin.cursor.proposal, proposal)
             twin.tell(outcomes, layout, guessed=True)
@@ -154,26 +160,26 @@ class Trial:
 
     def started_like(self, layout: Layout) -> Cursor:
         """The shapes that the cursor of this new trial will have once its start is told."""
-        nothing = told.in_lanes({}, layout, self.cursor.widest)
+        nothing = evaluations.in_lanes({}, layout, self.cursor.widest)
         with float64.on_cpu():
-            return jax.eval_shape(rounds.launch, self._on_device, self.cursor, nothing)
+            return jax.eval_shape(ask_tell.launch, self._on_device, self.cursor, nothing)
 
     @property
     def rows(self) -> int:
         """The rows of the history so far."""
         iterations = int(self.cursor.state.iterations)
-        return min(history.slot(iterations, self.plan.every) + 1, self.plan.rows)
+        return min(history.slot(iterations, self.config.every) + 1, self.config.rows)
 
     def _write(self, at: Cursor, iterations: Any) -> None:
         recent = jax.tree.map(np.asarray, at.state.history)
         for row, iteration in enumerate(iterations):
             one = jax.tree.map(operator.itemgetter(slice(row, row + 1)), recent)
-            self.tape.write(history.slot(iteration, self.plan.every), one)
+            self.tape.write(history.slot(iteration, self.config.every), one)
 
     def conclusion(self) -> Result:
         """The result so far, as NumPy arrays. `presented` makes it fit for the user."""
-        result, present = jax.tree.map(np.array, self._call(rounds.conclusion, self.cursor.state))
-        series = self.tape.read(tape.rows_shown(self.plan, self.rows))
+        result, present = jax.tree.map(np.array, self._call(ask_tell.conclusion, self.cursor.state))
+        series = self.tape.read(history_log.rows_shown(self.config, self.rows))
         for buffer, row in zip(*map(jax.tree.leaves, (series, present)), strict=True):
             buffer[self.rows - 1 :] = row
         return result.replace(state=result.state.replace(history=series))

@@ -7,8 +7,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import capacity, checks
-from ..pytree import Node
+from .._base import capacity, checks
+from .._base.pytree import Node
 
 FLOAT64_HINT = (
     "turn on float64 before building the problem, with jax.config.update('jax_enable_x64', True)"

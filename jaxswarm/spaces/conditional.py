@@ -12,8 +12,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
-from ..pytree import static
+from .._base import checks
+from .._base.pytree import static
 from . import hidden
 from .base import FLOAT64_HINT, Space, arrays_like, is_space, refuse
 from .discrete import Choice, Labels, same_label

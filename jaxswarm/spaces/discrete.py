@@ -13,8 +13,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks, lanes
-from ..pytree import added, static
+from .. import lanes
+from .._base import checks
+from .._base.pytree import added, static
 from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_shape, as_step, refuse, within
 from .hidden import space_in
 

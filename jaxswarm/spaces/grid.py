@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import jax.numpy as jnp
 import numpy as np
 
-from .. import checks
+from .._base import checks
 from .base import arrays_like
 
 EPS32 = float(np.finfo(np.float32).eps)

@@ -6,8 +6,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks, lanes
-from ..pytree import added, derived, static
+from .. import lanes
+from .._base import checks
+from .._base.pytree import added, derived, static
 from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_step, refuse, within
 from .grid import EPS32, NEAR, Grid, grid_of
 

@@ -10,8 +10,9 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from .. import checks, lanes
-from ..pytree import static
+from .. import lanes
+from .._base import checks
+from .._base.pytree import static
 from .base import Space, arrays_like, as_shape, refuse
 
 _MARGIN = 0.04  # A wider one is a plateau on which small shares get stuck at 0.

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from .. import checks
-from ..pytree import Node
+from .._base import checks
+from .._base.pytree import Node
 from .base import Space, arrays_like, is_space
 from .conditional import Conditional, opened
 from .discrete import Integer

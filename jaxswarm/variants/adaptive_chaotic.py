@@ -1,6 +1,6 @@
 """Xu, Qiu and Liu 2012."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
     Coefficient,

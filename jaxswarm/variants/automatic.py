@@ -1,6 +1,6 @@
 """The default of `minimize`."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import (
     CoordinateSearch,
     CovarianceSearch,

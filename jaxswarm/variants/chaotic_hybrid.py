@@ -1,6 +1,6 @@
 """Zou, Zhu and Wang 2009."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
     Coefficient,

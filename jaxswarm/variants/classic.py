@@ -1,6 +1,6 @@
 """The standard step, with the usual choices of inertia."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
     Coefficient,

@@ -1,6 +1,6 @@
 """Wang, Zhang, Chen and Wei 2009."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import Coefficient, Constricted, FineTuning, Move, UniformStart
 from .registry import variant
 

@@ -1,7 +1,7 @@
 """Swarms for several objectives. Each returns an archive of points that none other dominates."""
 
-from .. import checks
-from ..algorithm import Algorithm
+from .._base import checks
+from .._model.algorithm import Algorithm
 from ..parts import (
     Archive,
     Canonical,

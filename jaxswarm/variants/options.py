@@ -6,9 +6,10 @@
 
 from typing import Any
 
-from .. import checks, parts
-from ..algorithm import Algorithm, Part
-from ..pytree import nodes
+from .. import parts
+from .._base import checks
+from .._base.pytree import nodes
+from .._model.algorithm import Algorithm, Part
 
 _STARTS: dict[str, type[Part]] = {
     "uniform": parts.UniformStart,

@@ -1,6 +1,6 @@
 """Huang, Liang, Fan and Song 2023, and the baselines as that paper defines them."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import (
     AwayFromWorst,
     Canonical,

@@ -6,8 +6,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any, Literal
 
-from .. import checks
-from ..algorithm import Algorithm
+from .._base import checks
+from .._model.algorithm import Algorithm
+from .._model.recipes import RECIPES
 from . import options as shared
 
 Recipe = Callable[..., Algorithm]
@@ -72,6 +73,7 @@ def variant(
             algorithm._set(_options=options)
             return algorithm
 
+        RECIPES[name] = recipe
         _ENTRIES[name] = Entry(name, recipe, family, citation, origin, spaces)
         return recipe
 

@@ -1,6 +1,6 @@
 """Two optimisers that are not swarms, to measure swarms against on the same engine."""
 
-from ..algorithm import Algorithm
+from .._model.algorithm import Algorithm
 from ..parts import Coefficient, DifferentialGeneration, UniformSampling, UniformStart
 from .registry import variant
 

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm.accelerator import bounds
-from jaxswarm.cpu.traced import equations
-from jaxswarm.experiments import blocks
+from jaxswarm._compile.tracing.traced import equations
+from jaxswarm._engine.accelerator import bounds
+from jaxswarm.experiments.runner import blocks
 
 KEY = jax.random.key(0)
 

@@ -3,9 +3,9 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from jaxswarm import cpu
-from jaxswarm.cpu import trigonometry
-from jaxswarm.cpu.traced import Traced
+from jaxswarm._base import trigonometry
+from jaxswarm._compile import cpu
+from jaxswarm._compile.tracing.traced import Traced
 from tests.processes import python
 
 

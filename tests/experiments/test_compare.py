@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm.experiments import comparison, labels
+from jaxswarm.experiments import compare, labels
 from jaxswarm.problems import sphere
 from jaxswarm.variants import pso
 
@@ -12,7 +12,7 @@ from jaxswarm.variants import pso
 @pytest.fixture
 def planned(monkeypatch):
     """`compare` up to the point where it would run: its cells and configs."""
-    monkeypatch.setattr(comparison, "conduct", lambda key, cells, configs, *_: (cells, configs))
+    monkeypatch.setattr(compare, "conduct", lambda key, cells, configs, *_: (cells, configs))
     return js.compare
 
 

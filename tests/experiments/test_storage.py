@@ -7,24 +7,25 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import storage as files
-from jaxswarm.experiments import conduct, dispatch
+from jaxswarm._base import npz as files
+from jaxswarm.experiments.runner import dispatch, execution
 from tests.experiments.samples import assert_same, bowl, small_config, small_sweep
 
 # The process is killed, with no chance to tidy up, as its second block of trials arrives.
 KILLED = """
 import os, signal, sys
-from jaxswarm.experiments import conduct, storage
+from jaxswarm.experiments import study_file
+from jaxswarm.experiments.runner import execution
 from tests.experiments.samples import small_sweep
 
-enter = conduct._Ledger.enter
+enter = execution._Ledger.enter
 
 def enter_or_die(ledger, *arguments):
-    if any(map(len, storage.read(sys.argv[1])[0])):
+    if any(map(len, study_file.read(sys.argv[1])[0])):
         os.kill(os.getpid(), signal.SIGKILL)
     return enter(ledger, *arguments)
 
-conduct._Ledger.enter = enter_or_die
+execution._Ledger.enter = enter_or_die
 small_sweep(path=sys.argv[1])
 """
 
@@ -115,7 +116,7 @@ def test_a_file_made_with_other_settings_is_refused_and_kept(tmp_path, changes, 
 
 
 def test_a_path_that_cannot_be_written_fails_before_the_work(tmp_path, monkeypatch):
-    monkeypatch.setattr(conduct.Dispatcher, "run", None)
+    monkeypatch.setattr(execution.Dispatcher, "run", None)
     with pytest.raises(FileNotFoundError, match="does not exist"):
         small_sweep(path=tmp_path / "absent" / "study.npz")
 

@@ -5,7 +5,7 @@ import pytest
 from jax.sharding import Mesh
 
 import jaxswarm as js
-from jaxswarm.experiments import blocks, dispatch, program
+from jaxswarm.experiments.runner import blocks, dispatch, program
 from tests.experiments.samples import assert_same, bowl, small_config, small_sweep
 
 KEY = jax.random.key(3)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from jaxswarm import Real, parts, spaces
-from jaxswarm.random import Generator
+from jaxswarm._base.random import Generator
 from tests.harness import make_context, random_swarm
 
 SWARM = random_swarm()

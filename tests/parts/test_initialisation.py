@@ -10,8 +10,8 @@ from hypothesis.extra.numpy import arrays
 
 import jaxswarm as js
 from jaxswarm import parts, spaces
+from jaxswarm._base.random import Generator
 from jaxswarm.parts import Score
-from jaxswarm.random import Generator
 from tests.harness import make_context, random_swarm
 
 SWARM, N = random_swarm(), 6

@@ -4,7 +4,7 @@ import jax
 import numpy as np
 import pytest
 
-from jaxswarm.problems.trigonometry import sin_pi, sin_pi_squared
+from jaxswarm._base.trigonometry import sin_pi, sin_pi_squared
 
 PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 

@@ -6,8 +6,10 @@ import jax
 import jax.numpy as jnp
 
 import jaxswarm as js
-from jaxswarm.experiments.settings import Digests, settings_of
-from jaxswarm.solve import description, leaves, rounds, told
+from jaxswarm._base import leaves
+from jaxswarm._engine import ask_tell
+from jaxswarm.experiments.runner.fingerprints import Digests, settings_of
+from jaxswarm.solve import description, evaluations
 from tests.released import cases
 
 
@@ -44,10 +46,10 @@ def optimizer(case, constrained):
             None,
         )
 
-        def launch(plan):
-            start = rounds.begin(plan, jax.random.key(0))
-            nothing = jax.tree.map(jnp.asarray, told.in_lanes({}, layout, start.widest))
-            return start.proposals[0], rounds.launch(plan, start, nothing)
+        def launch(config):
+            start = ask_tell.begin(config, jax.random.key(0))
+            nothing = jax.tree.map(jnp.asarray, evaluations.in_lanes({}, layout, start.widest))
+            return start.proposals[0], ask_tell.launch(config, start, nothing)
 
         first, at = jax.eval_shape(launch, config)
     found = _arrays("state", at.state.replace(history=None)) | _arrays("history", at.state.history)

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import storage
+from jaxswarm._base import npz
 from jaxswarm.solve import description
 from tests.solve import toy
 
@@ -25,9 +25,9 @@ def path(tmp_path):
 
 
 def rewrite(path, change, version=1):
-    _, fields, arrays = storage.read(path, "optimizer", 1)
+    _, fields, arrays = npz.read(path, "optimizer", 1)
     change(fields, arrays)
-    storage.write(path, "optimizer", version, fields, arrays)
+    npz.write(path, "optimizer", version, fields, arrays)
 
 
 def test_a_checkpoint_from_any_moment_ends_like_an_unbroken_run(path):
@@ -85,7 +85,7 @@ def test_a_process_killed_while_it_saves_leaves_a_file_that_resumes_exactly(path
                 time.sleep(pause)
                 child.send_signal(signal.SIGSTOP)
                 os.waitpid(child.pid, os.WUNTRACED)
-                counts.add(int(storage.read(path, "optimizer", 1)[2]["state/evaluations"]))
+                counts.add(int(npz.read(path, "optimizer", 1)[2]["state/evaluations"]))
                 mid_save += any(path.parent.glob(".*.partial"))
                 if mid_save >= 25 and len(counts) == 2:
                     break

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm.solve import compiled, monitor, settings
+from jaxswarm.solve import compiled, keywords, monitor
 from tests.solve.toy import assert_same
 
 pytestmark = pytest.mark.xdist_group("minimize")
@@ -116,17 +116,17 @@ def test_it_can_be_traced_if_nothing_needs_python():
 
 def test_segments_grow_even_if_each_has_a_large_fixed_cost(monkeypatch):
     monkeypatch.setattr(compiled, "monotonic", itertools.count().__next__)
-    plan = js.Config(js.problems.sphere(2), "pso")
-    lengths = compiled.Search(plan, monitor.Monitor(False, None, None))._lengths()
+    config = js.Config(js.problems.sphere(2), "pso")
+    lengths = compiled.Search(config, monitor.Monitor(False, None, None))._lengths()
     assert list(itertools.islice(lengths, 4)) == [1, 4, 16, 64]
 
 
 @pytest.mark.parametrize(("dim", "budget"), [(2, 50_000), (30, 150_000), (1000, 1_000_000)])
 def test_the_default_budget(dim, budget):
     problem = js.problems.sphere(dim)
-    assert settings.configure(problem, None, {}).evaluations == budget
-    assert settings.configure(problem, "auto", {"iterations": 5}).evaluations is None
-    assert settings.configure(problem, "pso", {}).iterations == 1000
+    assert keywords.configure(problem, None, {}).evaluations == budget
+    assert keywords.configure(problem, "auto", {"iterations": 5}).evaluations is None
+    assert keywords.configure(problem, "pso", {}).iterations == 1000
 
 
 @pytest.mark.parametrize(

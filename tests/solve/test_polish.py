@@ -5,8 +5,8 @@ import optax
 import pytest
 
 import jaxswarm as js
+from jaxswarm._model.swarm import Kept
 from jaxswarm.solve import polish
-from jaxswarm.swarm import Kept
 
 pytestmark = pytest.mark.xdist_group("polish")
 
@@ -35,13 +35,13 @@ def problem(high=(2, 2, 0), units=(1, 1, 1), **changes):
 
 def descend(task, start, method=polish.Method()):
     """The state after a polish from a position, with no swarm."""
-    plan = js.Config(task, "pso", evaluations=BUDGET, history=None)
-    return _descend(plan, jnp.asarray(start, float), method)
+    config = js.Config(task, "pso", evaluations=BUDGET, history=None)
+    return _descend(config, jnp.asarray(start, float), method)
 
 
 @jax.jit
-def _descend(plan, start, method):
-    polisher = polish.Polisher(plan, method)
+def _descend(config, start, method):
+    polisher = polish.Polisher(config, method)
     score = js.lanes.take(polisher.measure(start[:, None]), 0)
     state = polisher.blank(jnp.zeros(2, jnp.uint32)).replace(kept=Kept(start, score))
     return polisher.segment(state, polisher.begin(state), 10**6)[0][0]
@@ -89,11 +89,11 @@ def test_the_best_point_stays_if_nothing_is_better():
 
 
 def test_another_optimiser_may_give_the_directions():
-    plan = js.Config(problem(), "pso")
-    state = descend(problem(), [2, 0, 0, 0], polish.method_for(optax.adam(1e-2), plan))
+    config = js.Config(problem(), "pso")
+    state = descend(problem(), [2, 0, 0, 0], polish.method_for(optax.adam(1e-2), config))
     assert state.kept.score.value < 0.01
     with pytest.raises(TypeError, match="its own line search"):
-        descend(problem(), [2, 0, 0, 0], polish.method_for(optax.lbfgs(), plan))
+        descend(problem(), [2, 0, 0, 0], polish.method_for(optax.lbfgs(), config))
 
 
 def test_a_problem_with_no_gradient_is_refused():

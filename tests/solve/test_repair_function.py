@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm import storage
+from jaxswarm._base import npz
 
 BOX = js.Real(0.1, 1, 3)
 SMALL = {"algorithm": "pso", "particles": 8, "iterations": 40}
@@ -100,6 +100,6 @@ def test_bad_input(space, repair, host, message):
 def test_a_file_that_the_first_release_would_misread_has_a_newer_format(tmp_path):
     def version(space, **options):
         js.Optimizer(space, **SMALL, **options).save(tmp_path / "search.npz")
-        return storage.read(tmp_path / "search.npz", "optimizer", 2)[0]
+        return npz.read(tmp_path / "search.npz", "optimizer", 2)[0]
 
     assert [version(BOX), version(BOX, repair=abs), version(js.Real(0, 1, step=0.5))] == [1, 2, 2]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
+from jaxswarm._model.swarm import Kept
 from jaxswarm.parts import Proposal, Score
-from jaxswarm.swarm import Kept
 from jaxswarm.variants import dynamic_neighbourhood_pso, mopso, smpso
 from tests.harness import make_context, make_swarm
 

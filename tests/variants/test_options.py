@@ -3,7 +3,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts, variants
-from jaxswarm.pytree import nodes
+from jaxswarm._base.pytree import nodes
 
 NAMED = {
     "topology": {

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from ... import palette
+from ..._base import palette
 from ..cell import Cell, by_problem, entrants
 
 _DASHES = "-", "--", "-.", ":"

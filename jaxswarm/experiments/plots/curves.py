@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from ... import checks
+from ..._base import checks
 from .. import summaries
 from ..cell import Cell, by_problem, entrants
 from . import canvas

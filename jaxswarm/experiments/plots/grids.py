@@ -8,7 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from ... import checks
+from ..._base import checks
 from .. import summaries
 from ..cell import Cell, axis_names, text
 from . import canvas

@@ -7,7 +7,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from ... import checks
+from ..._base import checks
 from ..cell import Cell
 from . import curves, grids, outcomes
 

@@ -9,12 +9,14 @@ from jax import Array
 from matplotlib.animation import FuncAnimation
 from matplotlib.figure import Figure
 
-from ... import checks, running, spaces, tracing
-from ...config import Config
-from ...engine import Engine
-from ...outcome import Result
-from ...plan import Plan
-from ...problem import Problem
+from ... import spaces
+from ..._base import checks
+from ..._compile.tracing import snapshots
+from ..._engine import running
+from ..._engine.loop import Engine
+from ..._model.config import Config
+from ..._model.problem import Problem
+from ..._model.result import Result
 from ...ranking import Score
 from . import canvas
 
@@ -46,7 +48,7 @@ class _Terrain:
         self.x, self.y = np.meshgrid(*(np.linspace(low, high, points) for low, high in ends))
         config = running.refreshed(Config(problem, "pso"))
         grid = np.stack([self.x.ravel(), self.y.ravel()])
-        score = jax.device_get(tracing.fresh_jit(_measure, config, grid)(config, grid))
+        score = jax.device_get(snapshots.fresh_jit(_measure, config, grid)(config, grid))
         self.values = np.asarray(problem.signed(score.value), float).reshape(self.x.shape)
         violation = np.zeros(self.x.size) if score.violation is None else score.violation
         self.infeasible = np.reshape(violation > 0, self.x.shape)
@@ -87,7 +89,7 @@ class _Terrain:
         return figure, ax
 
 
-def _measure(config: Plan, points: Array) -> Score:
+def _measure(config: Config, points: Array) -> Score:
     return Engine(config).measure(points, jax.random.key(0) if config.problem.noisy else None)
 
 

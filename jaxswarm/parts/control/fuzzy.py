@@ -4,9 +4,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Requirements
-from ...context import Context
-from ...swarm import Swarm
+from ..._model.algorithm import Requirements
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ..schedules import Schedule
 
 _LOWEST, _HIGHEST = 0.2, 1.1

@@ -3,9 +3,9 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ...algorithm import Requirements
-from ...context import Context
-from ...swarm import Swarm
+from ..._model.algorithm import Requirements
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ..schedules import Coefficient, Linear, value_of
 from ..velocity import Rule
 

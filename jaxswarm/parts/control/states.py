@@ -7,11 +7,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, ranking
-from ...accelerator import choices
-from ...algorithm import Part, Requirements, need_particles
-from ...context import Context, Setting
+from ..._backend import heuristics
+from ..._model.algorithm import Part, Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..elitist import ElitistLearning
 from ..geometry import rescaled
 from ..inertia import EvolutionaryInertia, evolutionary_factor
@@ -96,7 +96,7 @@ class ClusterState(StateEstimator):
 
         seeds = ranking.order(Score(ctx.rng.uniform((ctx.particles,))))[: self.clusters]
         return nearest(
-            lax.fori_loop(0, self.steps, step, lanes.take(x, seeds), unroll=choices.unroll())
+            lax.fori_loop(0, self.steps, step, lanes.take(x, seeds), unroll=heuristics.unroll())
         )
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:

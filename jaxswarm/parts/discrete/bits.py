@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
-from ...algorithm import Requirements
-from ...context import Context, Setting
+from ..._model.algorithm import Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...spaces.instances import Knapsack
-from ...swarm import Swarm
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from ..velocity import Rule

@@ -4,10 +4,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
-from ...accelerator import choices
-from ...context import Context, Setting
+from ..._backend import heuristics
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...spaces.instances import Tour
-from ...swarm import Swarm
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from .jump import JumpRule
@@ -72,4 +72,4 @@ def _walk(velocity: Array, kept: Array, ctx: Context) -> Array:
         # The city is the key's last digit, since a minimum is much cheaper than an argmin.
         return (((tier * n + nearness[here]) * n + city).min(1) % n, visited), here
 
-    return lax.scan(go, ctx.carry(start), city, unroll=choices.unroll())[1]
+    return lax.scan(go, ctx.carry(start), city, unroll=heuristics.unroll())[1]

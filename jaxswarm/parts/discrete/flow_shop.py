@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import loops
-from ...algorithm import Requirements
-from ...context import Context, Setting
+from ..._model.algorithm import Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...spaces.instances import FlowShop
-from ...swarm import Swarm
 from .jump import LocalSearch
 from .representation import only_space
 

@@ -12,11 +12,11 @@ import numpy as np
 from jax import Array, lax
 
 from ... import lanes, loops
-from ...algorithm import Requirements
-from ...context import Context, Setting
-from ...pytree import Node
+from ..._base.pytree import Node
+from ..._model.algorithm import Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...spaces.instances import JobShop
-from ...swarm import Swarm
 from .jump import LocalSearch
 from .rearranging import lookup, rows, scattered
 from .representation import only_space

@@ -5,10 +5,10 @@ from typing import Any
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Part, Phase, Proposal
-from ...context import Context
+from ..._model.algorithm import Part, Phase, Proposal
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from .. import returns
 
 

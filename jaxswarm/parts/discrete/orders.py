@@ -4,10 +4,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
-from ...accelerator import choices
-from ...algorithm import Requirements
-from ...context import Context
-from ...swarm import Swarm
+from ..._backend import heuristics
+from ..._model.algorithm import Requirements
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from ..velocity import Canonical
@@ -53,7 +53,7 @@ class Swaps(JumpRule):
         def follow(d: Array, x: Array) -> Array:
             return swapped(x, x[d], jnp.where(follows[d], leaders[d], x[d]))
 
-        x = lax.fori_loop(0, ctx.dim, follow, swarm.position, unroll=choices.unroll())
+        x = lax.fori_loop(0, ctx.dim, follow, swarm.position, unroll=heuristics.unroll())
         nudged = lookup(x, swapped(rows(x), *two_places(ctx)))
         return jnp.where((x == leaders).all(0), nudged, x), velocity
 

@@ -5,8 +5,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import spaces
-from ...algorithm import Part, Requirements
-from ...context import Context
+from ..._model.algorithm import Part, Requirements
+from ..._model.context import Context
 
 
 def lookup(table: Array, index: Array) -> Array:

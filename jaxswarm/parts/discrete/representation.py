@@ -6,8 +6,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import spaces
-from ...algorithm import Encoding, Start
-from ...context import Context, Setting
+from ..._model.algorithm import Encoding, Start
+from ..._model.context import Context, Setting
 from ...spaces import Binary, Permutation, Space
 from ...spaces.instances import Network
 from ...spaces.tree import split

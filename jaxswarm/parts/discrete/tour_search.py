@@ -8,10 +8,10 @@ import numpy as np
 from jax import Array, lax
 
 from ... import loops
-from ...algorithm import Requirements
-from ...context import Context, Setting
+from ..._model.algorithm import Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...spaces.instances import Tour
-from ...swarm import Swarm
 from .edges import A_TOUR
 from .jump import LocalSearch
 from .rearranging import cyclic_neighbours, inverse

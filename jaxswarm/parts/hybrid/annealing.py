@@ -4,10 +4,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Phase, Proposal, Requirements
-from ...context import Context, Setting
+from ..._model.algorithm import Phase, Proposal, Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..geometry import deviation
 from ..schedules import Coefficient, Geometric, value_of
 from .breeding import crossover

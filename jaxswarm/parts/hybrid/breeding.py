@@ -5,10 +5,10 @@ import numpy as np
 from jax import Array
 
 from ... import lanes, loops, ranking
-from ...algorithm import Requirements, need_particles
-from ...context import Context, Setting
+from ..._model.algorithm import Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..control.convergence import forget
 from ..geometry import norm
 from ..move import Operator

@@ -4,9 +4,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Requirements, need_particles
-from ...context import Context, Setting
-from ...swarm import Swarm
+from ..._model.algorithm import Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ..move import Operator
 from ..schedules import Coefficient, Linear, value_of
 

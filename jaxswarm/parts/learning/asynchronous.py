@@ -9,11 +9,11 @@ import numpy as np
 from jax import Array, lax
 
 from ... import lanes
-from ...algorithm import Phase, Proposal, Requirements
-from ...context import Context, Setting
-from ...pytree import is_code, with_fields
+from ..._base.pytree import is_code, with_fields
+from ..._model.algorithm import Phase, Proposal, Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..boundaries import bounded
 from ..move import Move
 from ..schedules import Schedule, value_of

@@ -6,10 +6,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Phase, Proposal, need_particles
-from ...context import Context, Setting
+from ..._model.algorithm import Phase, Proposal, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..initialisation import NoKick
 from ..move import Move
 from ..schedules import Coefficient, value_of

@@ -9,10 +9,10 @@ import numpy as np
 from jax import Array, lax
 
 from ... import lanes, ranking
-from ...algorithm import Phase, Proposal, Requirements, need_particles
-from ...context import Context, Setting
+from ..._model.algorithm import Phase, Proposal, Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..move import Move
 
 

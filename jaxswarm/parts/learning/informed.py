@@ -6,10 +6,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes
-from ...algorithm import Requirements, need_particles
-from ...context import Context, Setting
-from ...pytree import with_fields
-from ...swarm import Swarm
+from ..._base.pytree import with_fields
+from ..._model.algorithm import Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ..geometry import norm
 from ..schedules import Coefficient, value_of
 from ..topologies import RandomInformants, Ring, Star, Topology

@@ -5,12 +5,12 @@ import numpy as np
 from jax import Array
 
 from ... import lanes, ranking
-from ...accelerator import form
-from ...algorithm import Phase, Proposal
-from ...context import Context, Setting
-from ...pytree import Node
+from ..._backend import form
+from ..._base.pytree import Node
+from ..._model.algorithm import Phase, Proposal
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 
 _GOLDEN = np.uint32(0x9E3779B9)  # Its multiples, modulo 2^32, fill the gaps between earlier ones.
 _FEWEST = 8  # Points in a round.

@@ -15,9 +15,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ... import cpu, lanes
-from ...accelerator import form, fusion
-from ...pytree import Node
+from ... import lanes
+from ..._backend import form, fusion
+from ..._base.pytree import Node
+from ..._compile import cpu
 
 _LONGEST_STEP = 1.2  # The most that the log of a variance changes in a generation.
 _LARGEST_FUSED = 32**3  # Terms of a matrix product on an accelerator.

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...pytree import Node
+from ..._base.pytree import Node
 from ...ranking import Score
 from .spread import centre_and_spread
 

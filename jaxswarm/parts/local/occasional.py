@@ -6,11 +6,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Phase, Proposal, Requirements
-from ...context import Context, Setting
-from ...pytree import Node
+from ..._base.pytree import Node
+from ..._model.algorithm import Phase, Proposal, Requirements
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 
 _FADE = 0.2  # An iteration's weight in the rate of the other phases.
 _MOST_ROUNDS = 2  # In one iteration.

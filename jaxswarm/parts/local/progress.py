@@ -7,9 +7,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...pytree import Node
+from ..._base.pytree import Node
+from ..._model.swarm import best_score
 from ...ranking import Score
-from ...swarm import best_score
 from .spread import centre_and_spread
 
 _FADE = 0.2  # A generation's weight in a fading mean.

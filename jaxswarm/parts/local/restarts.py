@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...context import Context
-from ...pytree import Node
+from ..._base.pytree import Node
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 
 _QUICK_SHARE = 0.4  # What quick runs may spend, over what wide runs have.
 _FIRST_WIDE, _GROWTH = 4, 2.5  # The batches in a generation of a wide run.

@@ -1,8 +1,8 @@
 """Comprehensive learning for a swarm that moves only now and then."""
 
 from ... import loops
-from ...context import Context, Setting
-from ...swarm import Swarm
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ..learning import ComprehensiveLearning
 
 

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes
-from ...accelerator import form
+from ..._backend import form
 
 
 def centre_and_spread(values: Array, among: Array) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """Parts for several objectives: archives, leaders, and the step."""
 
-from ...archive import Archive
+from .archive import Archive
 from .crowding import CrowdingArchive, CrowdingTournament
 from .flight import ParetoMove, SpeedConstrained
 from .grid import GridArchive, GridRoulette

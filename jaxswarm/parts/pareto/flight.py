@@ -4,11 +4,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ...algorithm import Proposal, Requirements
-from ...context import Context
-from ...pytree import nodes
+from ..._base.pytree import nodes
+from ..._model.algorithm import Proposal, Requirements
+from ..._model.context import Context
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from .. import returns
 from ..move import Move, Operator
 from ..schedules import Coefficient, value_of

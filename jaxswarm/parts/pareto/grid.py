@@ -3,9 +3,9 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ...algorithm import Requirements
-from ...archive import Archive, normalised, places
-from ...context import Context
+from ..._model.algorithm import Requirements
+from ..._model.context import Context
+from .archive import Archive, normalised, places
 from .crowding import crowding_distances
 from .leaders import ArchiveLeaders
 

@@ -4,13 +4,13 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, ranking
-from ...algorithm import Requirements, need_particles
-from ...archive import finite
-from ...context import Context, Setting
+from ..._model.algorithm import Requirements, need_particles
+from ..._model.context import Context, Setting
+from ..._model.swarm import Swarm
 from ...ranking import Score
-from ...swarm import Swarm
 from ..geometry import norm
 from ..topologies import Topology
+from .archive import finite
 
 
 class ParetoTopology(Topology):

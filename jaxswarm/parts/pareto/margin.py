@@ -4,8 +4,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, loops
-from ...archive import Archive, normalised, places
-from ...context import Context
+from ..._model.context import Context
+from .archive import Archive, normalised, places
 
 
 class MarginArchive(Archive):

@@ -6,8 +6,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ... import checks
-from ...problem import Problem
+from ..._base import checks
+from ..._model.problem import Problem
 from ...spaces import Real
 from ...spaces.base import refuse
 from ..registry import register

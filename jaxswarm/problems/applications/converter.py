@@ -6,8 +6,8 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from ... import checks
-from ...problem import Problem
+from ..._base import checks
+from ..._model.problem import Problem
 from ...spaces import Real
 from ..registry import register
 from .inputs import numbers, positive

@@ -7,11 +7,11 @@ import numpy as np
 from jax import Array
 
 from ... import lanes
-from ...problem import Problem
+from ..._base.trigonometry import sin_pi
+from ..._model.problem import Problem
 from ...spaces import Space
 from ...spaces.base import arrays_like, refuse, within
 from ..registry import register
-from ..trigonometry import sin_pi
 from .inputs import numbers
 
 _COLUMNS = ("a", "b", "c", "e", "w", "pmin", "pmax")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import checks
+from ..._base import checks
 from ...spaces.base import refuse
 
 

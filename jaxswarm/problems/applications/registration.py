@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 from jax.scipy.ndimage import map_coordinates
 
-from ...problem import Problem
+from ..._model.problem import Problem
 from ...spaces import Real
 from ..registry import register
 from .inputs import numbers

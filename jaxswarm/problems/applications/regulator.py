@@ -7,9 +7,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ... import checks, loops
-from ...problem import Problem
-from ...pytree import Node
+from ... import loops
+from ..._base import checks
+from ..._base.pytree import Node
+from ..._model.problem import Problem
 from ...spaces import Real
 from ..registry import register
 from .inputs import numbers, positive

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ...pytree import Node
-from ..trigonometry import sin_pi_squared
+from ..._base.pytree import Node
+from ..._base.trigonometry import sin_pi_squared
 from .transforms import oscillate, penalty, power, ramp, skew, stretch, turn
 
 SCHWEFEL_ARGMIN, LUNACEK_CENTRE = 4.2096874633, 2.5

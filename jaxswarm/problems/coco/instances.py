@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ... import capacity, checks
-from ...problem import Problem
+from ..._base import capacity, checks
+from ..._model.problem import Problem
 from ...spaces import Real
 from ..registry import register
 from . import draws

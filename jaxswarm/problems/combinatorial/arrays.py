@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import checks
+from ..._base import checks
 from ...spaces.base import refuse
 
 LIMITS = {"cities": 5_000, "nodes": 2_500, "edges": 1_000_000, "operations": 10_000}

@@ -6,8 +6,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from ... import checks, loops
-from ...problem import Problem
+from ... import loops
+from ..._base import checks
+from ..._model.problem import Problem
 from ...spaces.instances import Network
 from . import arrays
 from .graphs import Grower, along_arcs, as_graph, tree_cost

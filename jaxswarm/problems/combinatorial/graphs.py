@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array, lax
 
 from ... import loops
-from ...pytree import Node
+from ..._base.pytree import Node
 from . import arrays
 
 

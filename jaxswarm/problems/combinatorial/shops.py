@@ -6,8 +6,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import loops
+from ..._model.problem import Problem
 from ...parts.discrete.flow_shop import finishing_times
-from ...problem import Problem
 from ...spaces.instances import FlowShop, JobShop
 from . import arrays
 

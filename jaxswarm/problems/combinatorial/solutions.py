@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from ... import spaces
-from ...problem import Problem
+from ..._model.problem import Problem
 from ...spaces.instances import FlowShop, JobShop, Network, Tour
 from . import drawing
 from .graphs import Grower

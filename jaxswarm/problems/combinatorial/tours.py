@@ -6,8 +6,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ... import checks
-from ...problem import Problem
+from ..._base import checks
+from ..._model.problem import Problem
 from ...spaces.instances import Tour
 from . import arrays
 

@@ -1,6 +1,6 @@
 """Coefficients that follow the swarm."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
     ClusterState,

@@ -1,6 +1,6 @@
 """Swarms that cannot come to rest short of an optimum."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
     Coefficient,

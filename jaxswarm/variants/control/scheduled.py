@@ -1,6 +1,6 @@
 """Coefficients that follow the budget."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import Canonical, Coefficient, Linear, Power, VelocityMutation, VelocityRestart
 from ..classic import standard
 from ..registry import variant

@@ -1,6 +1,6 @@
 """Swarms of bit vectors."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     BitEncoding,
     BitFlips,

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ... import checks, parts
-from ...algorithm import Part
+from ... import parts
+from ..._base import checks
+from ..._model.algorithm import Part
 
 _NAMED: dict[str, tuple[type[Part], dict[str | None, Callable[[], Part | None]]]] = {
     "crossover": (

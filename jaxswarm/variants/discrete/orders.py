@@ -1,6 +1,6 @@
 """Swarms of permutations."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
     Coefficient,

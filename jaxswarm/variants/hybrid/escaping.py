@@ -1,6 +1,6 @@
 """The standard step with a second phase that may accept a worse point, to leave a local optimum."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     Annealing,
     Canonical,

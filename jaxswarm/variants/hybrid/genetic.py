@@ -1,7 +1,7 @@
 """The standard step with one of a genetic algorithm's operators."""
 
-from ... import checks
-from ...algorithm import Algorithm
+from ..._base import checks
+from ..._model.algorithm import Algorithm
 from ...parts import (
     Breeding,
     Canonical,

@@ -1,6 +1,6 @@
 """van den Bergh and Engelbrecht 2004."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import Canonical, Coefficient, Cooperation, Exchange, Linear, Move, UniformStart
 from ..registry import variant
 

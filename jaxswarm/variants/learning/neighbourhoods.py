@@ -1,6 +1,6 @@
 """Swarms whose particles follow their neighbours."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     BoxKick,
     Canonical,

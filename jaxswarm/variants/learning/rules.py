@@ -1,6 +1,6 @@
 """Learning rules that replace the standard step."""
 
-from ...algorithm import Algorithm
+from ..._model.algorithm import Algorithm
 from ...parts import (
     BareBones,
     Coefficient,

@@ -4,7 +4,7 @@ import jax
 import numpy as np
 
 from jaxswarm import parts, variants
-from jaxswarm.random import Generator
+from jaxswarm._base.random import Generator
 from tests.harness import make_context, random_swarm
 
 SWARM, N = random_swarm(), 6

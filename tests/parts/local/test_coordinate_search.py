@@ -3,8 +3,8 @@ import dataclasses
 import numpy as np
 
 import jaxswarm as js
+from jaxswarm._model.swarm import Kept
 from jaxswarm.parts import CoordinateSearch
-from jaxswarm.swarm import Kept
 from tests.harness import make_context, make_swarm, sphere
 
 PHASE, BASE = CoordinateSearch(), np.array([3.0, -4.0, 5.0])

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from jaxswarm._base.random import Generator
 from jaxswarm.parts import CrowdingArchive, GridArchive, MarginArchive
 from jaxswarm.parts.pareto.crowding import crowding_distances
-from jaxswarm.random import Generator
 from tests.harness import make_context, random_swarm
 
 CONTEXT = make_context(random_swarm())

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
+from jaxswarm._base.random import Generator
 from jaxswarm.parts import Score
-from jaxswarm.random import Generator
 from tests.harness import make_context, make_swarm, random_swarm, sphere
 
 

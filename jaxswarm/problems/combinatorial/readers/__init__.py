@@ -5,8 +5,8 @@ import warnings
 from pathlib import Path
 from typing import NamedTuple
 
-from .... import checks
-from ....problem import Problem
+from ...._base import checks
+from ...._model.problem import Problem
 from . import formats, numerals
 from .instance import KINDS
 from .text import FormatError, load

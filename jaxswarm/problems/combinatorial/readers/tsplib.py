@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .... import checks
+from ...._base import checks
 from ..tours import travelling_salesman
 from .instance import Instance
 from .text import Line, after_end

@@ -1,0 +1,1 @@
+"""Which device a program is being traced for, and what its operations cost there."""

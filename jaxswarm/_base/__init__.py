@@ -1,0 +1,1 @@
+"""Foundations that know nothing of swarms: pytrees, checks, random numbers and files."""

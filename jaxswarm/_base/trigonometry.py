@@ -1,0 +1,62 @@
+"""Sines and cosines as polynomials, because XLA's own may call the C library for each number."""
+
+import math
+from typing import Any
+
+import jax.numpy as jnp
+from jax import Array, lax
+
+LARGEST_ANGLE = 6000.0
+"""Up to this size of argument, `sine` and `cosine` are within 3 ulps."""
+
+# pi in four pieces. The first three have 11 bits, so their products with a half-integer below
+# 2^11 are exact in float32 (Cody and Waite's reduction).
+_PI = 3.140625, 0.0009675025939941406, 1.5099067240953445e-07, 5.126688303189038e-12
+
+
+def _series(scale: float, dtype: Any) -> list[float]:
+    """Taylor's coefficients of `sin(scale r)`. Within a quarter turn, the rest are under an ulp."""
+    terms = range(11 if dtype == jnp.float64 else 7)
+    return [(-1) ** k * scale ** (2 * k + 1) / math.factorial(2 * k + 1) for k in terms]
+
+
+def _polynomial(coefficients: list[float], x: Array) -> Array:
+    total: Any = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
+
+
+def _after_half_turns(value: Array, count: Array) -> Array:
+    return jnp.where(jnp.floor(count / 2) * 2 == count, value, -value)
+
+
+def _sin_pi_near_zero(r: Array) -> Array:
+    return r * _polynomial(_series(math.pi, r.dtype), r * r)
+
+
+def sin_pi(x: Array) -> Array:
+    """`sin(pi x)`."""
+    whole = jnp.round(x)
+    return _after_half_turns(_sin_pi_near_zero(x - whole), whole)
+
+
+def sin_pi_squared(x: Array) -> Array:
+    """`sin(pi x)^2`, which is `(1 - cos(2 pi x)) / 2` without its cancellation."""
+    return _sin_pi_near_zero(x - jnp.round(x)) ** 2
+
+
+def sine(x: Array, offset: float = 0.0) -> Array:
+    """`sin(x + offset pi)` in float32, up to `LARGEST_ANGLE`."""
+    half_turns = lax.round(x * (1 / math.pi) + offset, lax.RoundingMethod.TO_NEAREST_EVEN)
+    r = x
+    for piece in _PI:
+        r -= (half_turns - offset) * piece
+    square = r * r
+    series = _polynomial(_series(1.0, r.dtype)[1:], square)
+    return _after_half_turns(r + r * square * series, half_turns)
+
+
+def cosine(x: Array) -> Array:
+    """`cos(x)`, likewise."""
+    return sine(x, 0.5)

@@ -1,0 +1,1 @@
+"""From functions to programs: tracing, batches of trials, caches and memory limits."""

@@ -1,0 +1,139 @@
+"""One trial, compiled: the only place that calls a traced objective."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from .. import lanes, loops, spaces
+from .._backend import form
+from .._base import random
+from .._compile import batching, cpu
+from .._model import problem
+from .._model.algorithm import Proposal
+from .._model.config import Config
+from .._model.result import Result
+from .._model.state import State
+from ..ranking import Score
+from ..spaces.conditional import compiled_form
+from .accelerator import iterations as accelerator_loop
+from .accelerator import rounds as accelerator_rounds
+from .accelerator.objective import with_stored_terms
+from .transitions import START, Transitions
+
+
+class Engine(Transitions):
+    """The transitions of a config, joined by its objective."""
+
+    def __init__(self, config: Config) -> None:
+        refuse_labels(config.problem.space)
+        super().__init__(config)
+
+    def measure(self, points: Array, key: Array | None = None) -> Score:
+        """The scores of (D, K) positions. A noisy objective needs the key."""
+        task, several = self.config.problem, self.algorithm.keeper.several
+
+        def constraints(name: str, function: Callable[..., Any] | None, x: Any) -> Array | None:
+            if function is None:
+                return None
+            with problem.tracing(name):
+                returned = function(x, *task.args)
+            return problem.as_constraints(name, returned)
+
+        def one(x: Any, noise: dict[str, Array]) -> tuple[Any, ...]:
+            x = self.repaired(x)
+            with problem.tracing("objective"):
+                returned = task.objective(x, *task.args, **noise)
+            return (
+                problem.as_value(returned, several),
+                constraints("inequalities", task.inequalities, x),
+                constraints("equalities", task.equalities, x),
+            )
+
+        def every(given: tuple[Array, dict[str, Array]]) -> tuple[Any, ...]:
+            # Decoded apart, so that the objective too starts with the particle axis last.
+            return jax.vmap(one, (-1, 0), -1)(jax.vmap(self.decode, 1, -1)(given[0]), given[1])
+
+        noise = {} if key is None else {"key": jax.random.split(key, points.shape[1])}
+        # Only the search for one best point can share a kernel with the objective.
+        arranged = with_stored_terms if form.width() and not several else cpu.vectorised
+        share = functools.partial(arranged, every)
+        if self.config.mesh is None or self.config.trials is not None:
+            return task.score(*share((points, noise)))
+        return task.score(*batching.map_lanes(share, (points, noise), self.config.mesh))
+
+    def _evaluate(self, state: State, proposal: Proposal, phase: int, *round: Any) -> Score:
+        key = self.noise_key(state, phase, *round) if self.config.problem.noisy else None
+        return self.measure(proposal.points, key)
+
+    def start(self, key: Array) -> State:
+        """A trial with its start evaluated."""
+        state = self.blank(random.seed_of(key))
+        proposal = self.propose_start(state)
+        return self.accept_start(state, proposal, self._evaluate(state, proposal, START))
+
+    def _rounds(self, state: State, phase: int) -> State:
+        if form.width():
+            return accelerator_rounds.make(self, self._evaluate, state, phase)
+
+        def one_round(round: Array, state: State) -> State:
+            proposal = self.propose(state, phase, round)
+            score = self._evaluate(state, proposal, phase, round)
+            return self.accept(state, phase, round, proposal, score)
+
+        rounds = self.rounds(state, phase)
+        if type(rounds) is not int:
+            return loops.repeat_while(lambda i, s: self.wants(s, phase, i), one_round, state)
+        if rounds > 1:  # No trial stops early, so none is held and arrays are written in place.
+            return lax.fori_loop(jnp.int32(0), jnp.int32(rounds), one_round, state)
+        return one_round(jnp.int32(0), state) if rounds == 1 else state
+
+    def _iterate(self, state: State) -> State:
+        """One iteration of a running trial that has no history attached."""
+        for phase in range(len(self.algorithm.phases)):
+            state = self.observe(self._rounds(self.prepare(state, phase), phase), phase)
+        return self.finish(state)
+
+    def step(self, state: State) -> State:
+        """One iteration, or none if the trial has reached a limit of the config."""
+        before = self.reopened(state.replace(history=None))
+        after = lanes.select(before.done, before, self._iterate(before))
+        return self.record(after.replace(history=state.history))
+
+    def resume(self, state: State, iterations: Any = None) -> State:
+        """Carry on until the trial finishes, or for at most `iterations` more."""
+        return self._loop(state, iterations, from_start=False)
+
+    def run(self, key: Array) -> Result:
+        """A whole trial."""
+        return self.result(self._loop(self.start(key), None, from_start=True))
+
+    def _loop(self, state: State, limit: Any, from_start: bool) -> State:
+        """Iterate while any trial of the batch runs. Those that have finished stay as they are."""
+        if form.width():
+            return accelerator_loop.run(self, self._iterate, state, limit, from_start)
+
+        def wanted(carry: tuple[Array, State]) -> Array:
+            running = ~carry[1].done
+            return loops.any_trial(running if limit is None else running & (carry[0] < limit))
+
+        def trip(carry: tuple[Array, State]) -> tuple[Array, State]:
+            count, state = carry
+            before = state.replace(history=None)
+            # Trials that start together share a counter, which makes schedules and the history's
+            # index scalars under `vmap`.
+            after = self._iterate(before.replace(iterations=count) if from_start else before)
+            after = loops.hold(~state.done, after, before).replace(history=state.history)
+            return count + 1, self.record(after, count + 1 if from_start else None)
+
+        zero = loops.varying_like(jnp.int32(0), state)
+        return lax.while_loop(wanted, trip, (zero, state))[1]
+
+
+def refuse_labels(space: Any) -> None:
+    """Compiled code can only pass numbers to an objective, and always in one layout."""
+    for member in spaces.members(space):
+        compiled_form(member)

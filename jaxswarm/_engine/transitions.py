@@ -1,0 +1,392 @@
+"""A trial's transitions between evaluations.
+
+The engine strings them together around a compiled objective, and ask/tell around the user's own
+code. Neither holds any other logic, so the two cannot drift apart.
+"""
+
+import enum
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from .. import lanes, loops, ranking, spaces
+from .._base import checks
+from .._base.pytree import nodes
+from .._base.random import GENERATORS
+from .._model import history, ownership
+from .._model.algorithm import Part, Proposal
+from .._model.config import Config
+from .._model.context import Context
+from .._model.history import History
+from .._model.problem import as_array, as_point, tracing
+from .._model.result import Result
+from .._model.state import State, Status
+from .._model.swarm import Swarm
+from ..ranking import Score
+
+START = -1
+"""The index that stands for the start among the phases."""
+
+_ZERO = np.int32(0)
+_IDLEST = 4  # Iterations for each evaluation, beyond which a swarm will not spend its budget.
+_MOST_COUNTED = checks.LARGEST_COUNT // (2 * _IDLEST)
+
+
+class _Hook(enum.IntEnum):
+    """Each call gets its own random numbers. The values are part of what a seed means."""
+
+    PROPOSE = 0
+    ACCEPT = 1
+    PREPARE = 2
+    OBSERVE = 3
+    ROUNDS = 4
+    NOISE = 5
+    KEEP = 6
+    INIT = 7
+
+
+class Transitions:
+    """The transitions of one config. Every method is pure and can be traced.
+
+    Attributes:
+        history_from: The iteration of the history's first row, a multiple of `every`.
+    """
+
+    history_from: Any = 0
+
+    def __init__(self, config: Config) -> None:
+        self.config: Config = jax.tree.map(as_array, config)
+        self.algorithm = self.config.algorithm
+        self._setting = self.config.setting
+        self._box = spaces.box_of(self.config.problem.space)
+        self._owners_known = False
+
+    def _context(self, state: State, phase: int, hook: _Hook, round: Any = _ZERO) -> Context:
+        if not self._owners_known and state.swarm and ownership.is_divided(state.swarm):
+            self._find_owners(state)
+        # The place and the round share a number: places differ in high bits that no round reaches.
+        place = int(f"{(phase + 1) * len(_Hook) + hook:032b}"[::-1], 2)
+        path = state.iterations, round.astype(np.uint32) ^ np.uint32(place)
+        return Context(
+            **vars(self._setting),
+            rng=GENERATORS[self.config.generator](state.seed, path),
+            box=self._box,
+            iteration=state.iterations,
+            round=round,
+            evaluations=state.evaluations,
+            improved_at=state.improved_at,
+            kept=state.kept,
+        )
+
+    def decode(self, position: Array) -> Any:
+        """The point that one (D,) position stands for."""
+        return self.algorithm.encoding.decode(self.config.problem.space, position)
+
+    def repaired(self, x: Any) -> Any:
+        """The point that is evaluated for a decoded one."""
+        task = self.config.problem
+        if task.repair is None:
+            return x
+        with tracing("repair"):
+            returned = task.repair(x, *task.args)
+        return as_point(returned, x)
+
+    def point(self, position: Array) -> Any:
+        """The point that is evaluated for one (D,) position."""
+        return self.repaired(self.decode(position))
+
+    def noise_key(self, state: State, phase: int, round: Any = _ZERO) -> Array:
+        """The key that a noisy objective's keys are split from in one round."""
+        return self._context(state, phase, _Hook.NOISE, round).rng.key()
+
+    def blank(self, seed: Array) -> State:
+        """A trial before its start is drawn: a seed and counters, but no swarm."""
+        zero = loops.varying_like(jnp.int32(0), (seed, self.config))
+        nothing: Any = None
+        return State(seed, nothing, nothing, zero, zero, zero, zero, None)
+
+    def propose_start(self, state: State) -> Proposal:
+        """The first points, with `x0` among them."""
+        points = self.algorithm.start.points(self._context(state, START, _Hook.PROPOSE))
+        if self.config.x0 is not None:
+            space, encoding = self.config.problem.space, self.algorithm.encoding
+            given = jax.vmap(lambda c: encoding.from_box(space, c), 1, 1)(
+                self.config.x0.coordinates
+            )
+            points = jnp.concatenate([given.astype(points.dtype), points[:, given.shape[1] :]], 1)
+        return self._within_budget(state, Proposal(points))
+
+    def accept_start(
+        self, state: State, proposal: Proposal, score: Score, rows: int | None = None
+    ) -> State:
+        """The trial at iteration 0, from its evaluated start. `rows` shortens its history."""
+        ctx = self._context(state, START, _Hook.ACCEPT)
+        state = state.replace(kept=self.algorithm.keeper.empty(proposal.points, score, ctx))
+        state, score = self._tally(state, START, _ZERO, proposal, score)
+        points, score = self.algorithm.start.choose(proposal.points, score, ctx)
+        leader = lanes.take((points, score), 0 if score.several else ranking.argbest(score))
+        swarm = self._initialised(state, points, score, leader)
+        state = state.replace(swarm=jax.tree.map(_strong, swarm), improved_at=state.iterations)
+        status = jnp.where(self._valid(), self.status(state), int(Status.INVALID))
+        state = state.replace(status=status)
+        if self.config.history is not None or self.config.record:
+            state = state.replace(history=history.filled(self.row(state), rows or self.config.rows))
+        return loops.varying_like(state, state.evaluations)
+
+    def _initialised(self, state: State, points: Array, score: Score, leader: Any) -> Swarm:
+        self._owners_known = True
+        swarm = Swarm(
+            points, jnp.zeros(points.shape), score, points, score, leader[0], leader[1], {}
+        )
+        ctx = self._context(state, START, _Hook.INIT)
+        return ownership.initialised(self.algorithm, Part, swarm, ctx)
+
+    def _find_owners(self, state: State) -> None:
+        """Go through the start again, in shapes alone, so that each part learns its entries."""
+
+        def start(state: State) -> None:
+            leader = state.swarm.leader, state.swarm.leader_score
+            self._initialised(state, state.swarm.position, state.swarm.score, leader)
+
+        jax.eval_shape(start, state)
+
+    def prepare(self, state: State, phase: int) -> State:
+        """Enter a phase."""
+        swarm, ctx = state.swarm, self._context(state, phase, _Hook.PREPARE)
+        for part in nodes(self.algorithm.phases[phase], Part):
+            swarm = part.prepare(swarm, ctx)
+        return self._with_swarm(state, swarm, phase)
+
+    def rounds(self, state: State, phase: int, round: Any = _ZERO) -> Any:
+        """How many rounds the phase now wants in all."""
+        ctx = self._context(state, phase, _Hook.ROUNDS, round)
+        return self.algorithm.phases[phase].rounds(state.swarm, ctx)
+
+    def wants(self, state: State, phase: int, round: Any) -> Array:
+        """Whether to make round number `round` of a phase.
+
+        A fixed number of rounds is always made, even with no budget left for any of their points.
+        """
+        rounds = self.rounds(state, phase, round)
+        wanted = jnp.asarray(round < rounds)
+        if self.config.evaluations is None or type(rounds) is int:
+            return wanted
+        return wanted & (state.evaluations < self.config.evaluations)
+
+    def propose(self, state: State, phase: int, round: Any = _ZERO) -> Proposal:
+        """The points of one round, with a mask of those to evaluate."""
+        ctx = self._context(state, phase, _Hook.PROPOSE, round)
+        part = self.algorithm.phases[phase]
+        proposal = part.propose(state.swarm, ctx)
+        shape: Any = getattr(getattr(proposal, "points", None), "shape", ())
+        if len(shape) != 2 or shape[0] != ctx.dim:
+            raise ValueError(
+                f"{type(part).__name__}.propose must return a Proposal whose points are "
+                f"dimensions x particles, ({ctx.dim}, K); "
+                f"it gave {shape or type(proposal).__name__}"
+            )
+        return self._within_budget(state, proposal)
+
+    def accept(
+        self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
+    ) -> State:
+        """The trial after one round. The scores of inactive lanes are ignored."""
+        state, score = self._tally(state, phase, round, proposal, score)
+        ctx = self._context(state, phase, _Hook.ACCEPT, round)
+        swarm = self.algorithm.phases[phase].accept(state.swarm, proposal, score, ctx)
+        return self._with_swarm(state, swarm, phase)
+
+    def observe(self, state: State, phase: int) -> State:
+        """Leave a phase."""
+        swarm, ctx = state.swarm, self._context(state, phase, _Hook.OBSERVE)
+        for part in nodes(self.algorithm.phases[phase], Part):
+            swarm = part.observe(swarm, ctx)
+        return self._with_swarm(state, swarm, phase)
+
+    def finish(self, state: State) -> State:
+        """Count an iteration, and decide whether it is the last."""
+        state = state.replace(iterations=state.iterations + 1)
+        return state.replace(status=self.status(state))
+
+    def record(self, state: State, iteration: Array | None = None) -> State:
+        """Write the trial's present into the history's row for an iteration, by default its own."""
+        if state.history is None:
+            return state
+        iteration = state.iterations if iteration is None else iteration
+        index = history.slot(self.in_history(iteration), self.config.every)
+        row = self.row(state.replace(history=None))
+        return state.replace(history=history.written(state.history, row, index))
+
+    def in_history(self, iteration: Any) -> Any:
+        """An iteration, counted from that of the history's first row."""
+        return iteration if type(self.history_from) is int else iteration - self.history_from
+
+    def steady_spending(self, state: State) -> tuple[int, int] | None:
+        """The evaluations of the start and of every iteration, or None if iterations differ."""
+
+        def spent(state: State, phase: int) -> int | None:
+            rounds = self.rounds(state, phase)
+            if type(rounds) is not int or rounds < 1:
+                return 0 if type(rounds) is int else None
+            ctx = self._context(state, phase, _Hook.PROPOSE)
+            proposal = self.algorithm.phases[phase].propose(state.swarm, ctx)
+            return rounds * proposal.points.shape[1] if proposal.active is None else None
+
+        counts: list[Any] = []
+
+        def count(state: State) -> None:
+            counts.append(self.propose_start(self.blank(state.seed)).points.shape[1])
+            counts.extend(spent(state, phase) for phase in range(len(self.algorithm.phases)))
+
+        jax.eval_shape(count, state)
+        return None if None in counts else (counts[0], sum(counts[1:]))
+
+    def _within_budget(self, state: State, proposal: Proposal) -> Proposal:
+        size, budget = proposal.points.shape[1], self.config.evaluations
+        if proposal.active is None:
+            active: Any = np.ones(size, bool)
+            before: Any = np.arange(size, dtype=np.int32)
+        else:
+            active = jnp.broadcast_to(proposal.active, (size,))
+            before = jnp.cumsum(active, dtype=jnp.int32) - 1
+        if budget is not None:
+            active = active & (before < budget - state.evaluations)
+        return proposal.replace(active=active)
+
+    def _tally(
+        self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
+    ) -> tuple[State, Score]:
+        """Count the active points and offer them to the keeper."""
+        active = proposal.active
+        if not (isinstance(active, np.ndarray) and active.all()):
+            score = lanes.select(active, score, ranking.unevaluated(score))
+        ctx = self._context(state, phase, _Hook.KEEP, round)
+        kept, improved = self.algorithm.keeper.offer(
+            state.kept, proposal.points, score, active, ctx
+        )
+        return state.replace(
+            kept=kept,
+            evaluations=state.evaluations + active.sum(dtype=np.int32),
+            improved_at=jnp.where(improved, state.iterations + 1, state.improved_at),
+        ), score
+
+    def _with_swarm(self, state: State, swarm: Swarm, phase: int) -> State:
+        """The state with a new swarm, whose arrays have the types that they had before."""
+        name = type(self.algorithm.phases[phase]).__name__
+        if not isinstance(swarm, Swarm):
+            raise TypeError(f"a part of {name} returned a {type(swarm).__name__}; return the swarm")
+        if new := swarm.memory.keys() - state.swarm.memory.keys():
+            raise ValueError(f"a part of {name} remembers {sorted(new)}; create it in init first")
+
+        def conform(path: Any, after: Any, before: Array) -> Array:
+            if after is before:
+                return before
+            if jnp.shape(after) != before.shape:
+                raise ValueError(
+                    f"a part of {name} changed the shape of swarm{jax.tree_util.keystr(path)} from "
+                    f"{before.shape} to {jnp.shape(after)}; the particle axis comes last"
+                )
+            return loops.varying_like(jnp.asarray(after, before.dtype), before)
+
+        return state.replace(swarm=jax.tree.map_with_path(conform, swarm, state.swarm))
+
+    def status(self, state: State) -> Array:
+        """Why the trial stops now, or else its present status."""
+        config = self.config
+        spent = state.iterations >= config.length
+        if config.iterations is None:  # A phase may spend less than its `cost` says.
+            spent &= state.iterations // _IDLEST >= jnp.minimum(state.evaluations, _MOST_COUNTED)
+        reasons = [(Status.ITERATIONS, spent)]
+        if config.evaluations is not None:
+            reasons.append((Status.EVALUATIONS, state.evaluations >= config.evaluations))
+        if config.patience is not None:
+            reasons.append(
+                (Status.PATIENCE, state.iterations - state.improved_at >= config.patience)
+            )
+        if config.target is not None:
+            reasons.append((Status.TARGET, self.reached(state.kept.score)))
+        status = state.status
+        for reason, holds in reasons:
+            status = jnp.where(holds, int(reason), status)
+        return status
+
+    def reopened(self, state: State) -> State:
+        """The trial with its status judged by this config, whose limits may be new."""
+        status = self.status(state.replace(status=jnp.zeros_like(state.status)))
+        return state.replace(
+            status=jnp.where(state.status == int(Status.INVALID), state.status, status)
+        )
+
+    def reached(self, score: Score) -> Array:
+        """Whether a score meets the target."""
+        target = self.config.problem.signed(self.config.target)
+        return ranking.usable(score) & ranking.feasible(score) & (score.value <= target)
+
+    def _valid(self) -> Array:
+        """The checks of construction again, for values that were traced then."""
+        config, box = self.config, self._box
+        holds = [
+            jnp.isfinite(box.width) & (box.low <= box.start_low),
+            (box.start_low <= box.start_high) & (box.start_high <= box.high),
+            config.problem.equality_tolerance >= 0,
+        ]
+        holds += [jnp.isfinite(leaf) for leaf in jax.tree.leaves(config.algorithm)]
+        holds += [met for part in nodes(config.algorithm, Part) for met, _ in part.requirements()]
+        if config.target is not None:
+            holds.append(~jnp.isnan(config.target))
+        if config.patience is not None:
+            holds.append(config.patience >= 1)
+        if config.x0 is not None:
+            slack = 4 * jnp.finfo(box.low.dtype).eps * jnp.maximum(abs(box.low), abs(box.high))
+            given = config.x0.coordinates
+            holds.append((given >= box.low - slack) & (given <= box.high + slack))
+        return jnp.concatenate([jnp.ravel(jnp.asarray(met)) for met in holds]).all()
+
+    def row(self, state: State) -> History:
+        """The trial's present, as one row of each series."""
+        config, row = self.config, {}
+        if config.history is not None:
+            best = self.algorithm.keeper.summary(state.kept)
+            row["value"] = config.problem.signed(best.value)
+            row["evaluations"] = state.evaluations
+            row["violation"] = jnp.zeros(()) if best.violation is None else best.violation
+        if config.history == "swarm":
+            row["position"] = state.position
+            row["particle_value"] = config.problem.signed(state.swarm.score.value.T)
+        if config.record:
+            row["records"] = {
+                s.name: jax.tree.map(_strong, s.function(state)) for s in config.record
+            }
+        return History(**row)
+
+    def result(self, state: State) -> Result:
+        """The result of one trial."""
+        config, kept = self.config, state.kept
+        valid = state.status != int(Status.INVALID)
+        shown = valid if kept.filled is None else valid & kept.filled
+        value = jnp.where(shown, config.problem.signed(kept.score.value), jnp.nan)
+        feasible = shown & ranking.feasible(kept.score)
+        violation = (
+            jnp.zeros(feasible.shape) if kept.score.violation is None else kept.score.violation
+        )
+        if kept.filled is None:
+            x, success = self.point(kept.position), feasible & jnp.isfinite(value)
+        else:
+            x, value = jax.vmap(self.point, 1)(kept.position), value.T
+            violation = jnp.where(kept.filled, violation, jnp.nan)
+            success = (feasible & jnp.isfinite(value).all(1)).any()
+        if config.target is not None:
+            success &= self.reached(kept.score)
+        if state.history is not None:
+            last = history.slot(state.iterations, config.every)
+            state = state.replace(history=history.padded(state.history, last))
+        counts = state.iterations, state.evaluations
+        return Result(x, value, feasible, violation, *counts, state.status, success, state)
+
+
+def _strong(leaf: Any) -> Array:
+    """An array that is not weakly typed, so that a loop's carry keeps its type."""
+    return jnp.asarray(leaf, jnp.result_type(leaf))

@@ -1,0 +1,197 @@
+"""A problem, an algorithm and the limits of a run, checked against each other."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Self
+
+import jax
+
+from .. import spaces
+from .._base import checks
+from .._base.pytree import Node, nodes, static
+from .._base.random import GENERATORS
+from . import history, precision
+from .algorithm import Algorithm, Part
+from .context import Setting
+from .history import Series
+from .problem import Problem
+from .recipes import as_algorithm
+
+DEFAULT_ITERATIONS = 1000
+
+
+class Seeds(Node):
+    """The points of `x0` in the space's box, (D, K)."""
+
+    coordinates: Any
+
+
+class Config(Node):
+    """A problem, an algorithm and the limits of a run. It is a pytree.
+
+    Another coefficient, bound, target, patience, `x0` or `args` of the same shape never compiles
+    again. Sizes, budgets and structure are static.
+
+    Args:
+        problem: What to optimise.
+        algorithm: An `Algorithm`, or the name of a variant.
+        particles: The size of the swarm; None is the variant's default.
+        iterations: The most iterations. With no budget given, 1000.
+        evaluations: The most evaluations. It is never exceeded.
+        trials: The number of independent trials; None is one, with no batch axis.
+        target: Stop at a feasible point whose value is this good.
+        patience: Stop after this many iterations without improvement.
+        x0: A point, or several, to put in the starting swarm.
+        history: None, "best" for the best so far, or "swarm" for the particles too.
+        record: `{name: fn(state)}`, more series for the history.
+        every: Record every so many iterations.
+        mesh: Devices to share the trials among; with no `trials`, each round's evaluations.
+        generator: "counter" for the fused generator, or "jax" for `jax.random`.
+    """
+
+    problem: Problem
+    algorithm: Algorithm
+    particles: int
+    iterations: int | None
+    evaluations: int | None
+    trials: int | None
+    target: Any
+    patience: Any
+    x0: Seeds | None
+    history: str | None
+    record: tuple[Series, ...]
+    every: int
+    mesh: jax.sharding.Mesh | None = static()
+    generator: str
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: Algorithm | str,
+        *,
+        particles: int | None = None,
+        iterations: int | None = None,
+        evaluations: int | None = None,
+        trials: int | None = None,
+        target: Any = None,
+        patience: Any = None,
+        x0: Any = None,
+        history: str | None = "best",
+        record: Mapping[str, Callable[[Any], Any]] | None = None,
+        every: int = 1,
+        mesh: jax.sharding.Mesh | None = None,
+        generator: str = "counter",
+    ) -> None:
+        if not isinstance(problem, Problem):
+            raise TypeError(
+                f"problem = {problem!r} is not a Problem; pass Problem(objective, space)"
+            )
+        algorithm = as_algorithm(algorithm)
+        if iterations is None and evaluations is None:
+            iterations = DEFAULT_ITERATIONS
+        self._set(
+            problem=problem,
+            algorithm=algorithm,
+            particles=checks.count("particles", _or(particles, algorithm.particles)),
+            iterations=_optional_count("iterations", iterations, minimum=0),
+            evaluations=_optional_count("evaluations", evaluations),
+            trials=_optional_count("trials", trials),
+            target=None if target is None else checks.real("target", target),
+            patience=_patience(patience),
+            x0=x0
+            if x0 is None or isinstance(x0, Seeds)
+            else Seeds(spaces.encode(problem.space, x0)),
+            history=checks.one_of("history", history, (None, "best", "swarm")),
+            record=_series(record),
+            every=checks.count("every", every),
+            mesh=mesh,
+            generator=checks.one_of("generator", generator, GENERATORS),
+        )
+        self._check()
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some arguments changed, checked as a new one would be."""
+        changed = super().replace(**changes)
+        kept = self.x0 is not None and "x0" not in changes
+        if kept and not spaces.share_coordinates(self.problem.space, changed.problem.space):
+            raise ValueError("x0 was given for another kind of space; pass it anew, or x0=None")
+        return changed
+
+    def _check(self) -> None:
+        for member in spaces.members(self.problem.space):
+            member.check_precision()
+        precision.check("args", self.problem.args)
+        setting = self.setting
+        for part in nodes(self.algorithm, Part):
+            try:
+                part.check(setting)
+            except ValueError as error:
+                raise ValueError(f"{self.algorithm.name}: {error}") from None
+        if self.x0 is not None:
+            dim, points = self.x0.coordinates.shape
+            if dim != setting.dim:
+                raise ValueError(
+                    f"x0 has {dim} coordinates and the space {setting.dim}; pass it anew"
+                )
+            for name, limit in (("particles", self.particles), ("evaluations", self.evaluations)):
+                if limit is not None and points > limit:
+                    raise ValueError(f"x0 has {points} points but {name} = {limit}; raise {name}")
+        if self.target is not None and self.algorithm.keeper.several:
+            raise ValueError(f"target needs one objective, and {self.algorithm.name} has several")
+        if self.mesh is not None and not isinstance(self.mesh, jax.sharding.Mesh):
+            raise TypeError(f"mesh = {self.mesh!r} is not a jax.sharding.Mesh")
+        if self.evaluations is None and self.length * self._cost > checks.LARGEST_COUNT:
+            raise ValueError(
+                f"iterations = {self.iterations} with {self.particles} particles makes more than "
+                f"{checks.LARGEST_COUNT} evaluations, the most that a trial counts; lower either"
+            )
+
+    @property
+    def setting(self) -> Setting:
+        """What parts may know before the run starts."""
+        problem = self.problem
+        budgets = self.iterations, self.evaluations
+        return Setting(problem.space, problem.dim, self.particles, *budgets, problem.noisy)
+
+    @property
+    def _cost(self) -> float:
+        return sum(phase.cost(self.setting) for phase in self.algorithm.phases) or 1
+
+    @property
+    def length(self) -> int:
+        """The iterations given, or else those that the evaluations last at the phases' `cost`."""
+        if self.iterations is not None:
+            return self.iterations
+        assert self.evaluations is not None
+        left = self.evaluations - self.algorithm.start.cost(self.setting)
+        return min(max(math.ceil(left / self._cost), 0), checks.LARGEST_COUNT - self.every)
+
+    @property
+    def rows(self) -> int:
+        """The length of the history."""
+        return history.slot(self.length, self.every) + 1
+
+
+def _or(value: Any, default: Any) -> Any:
+    return default if value is None else value
+
+
+def _optional_count(name: str, value: Any, minimum: int = 1) -> int | None:
+    return None if value is None else checks.count(name, value, minimum)
+
+
+def _patience(value: Any) -> Any:
+    if value is None:
+        return None
+    return checks.real(
+        "patience", value if checks.is_traced(value) else checks.count("patience", value)
+    )
+
+
+def _series(record: Any) -> tuple[Series, ...]:
+    if isinstance(record, tuple) and all(isinstance(series, Series) for series in record):
+        return record
+    record = _or(record, {})
+    if not isinstance(record, Mapping) or not all(map(callable, record.values())):
+        raise TypeError(f"record = {record!r} is not a dict of functions; pass {{name: fn(state)}}")
+    return tuple(Series(str(name), function) for name, function in record.items())

@@ -1,0 +1,81 @@
+"""All that a trial carries from one iteration to the next."""
+
+import enum
+from typing import Any
+
+from jax import Array
+
+from .._base.pytree import Node
+from .history import History
+from .swarm import Kept, Swarm
+
+
+class Status(enum.IntEnum):
+    """Why a trial stopped."""
+
+    RUNNING = 0
+    ITERATIONS = 1
+    EVALUATIONS = 2
+    TARGET = 3
+    PATIENCE = 4
+    INVALID = 5
+    CALLBACK = 6
+    TIME = 7
+    INTERRUPTED = 8
+
+
+class State(Node):
+    """One trial, or a batch of them along a leading axis.
+
+    The properties show the swarm as particles x dimensions, in the box's coordinates. Scores are
+    always minimised here; `result` gives decoded points and the user's sign.
+
+    Attributes:
+        seed: The two words that the trial's draws come from.
+        swarm: The particles, as dimensions x particles.
+        kept: The best ever evaluated.
+        iterations: The number completed.
+        evaluations: The number used.
+        improved_at: The last iteration in which `kept` improved.
+        status: A `Status`, as int32.
+        history: The series so far.
+    """
+
+    seed: Array
+    swarm: Swarm
+    kept: Kept
+    iterations: Array
+    evaluations: Array
+    improved_at: Array
+    status: Array
+    history: History | None
+
+    @property
+    def done(self) -> Array:
+        """Whether the trial has stopped."""
+        return self.status != int(Status.RUNNING)
+
+    @property
+    def position(self) -> Array:
+        """(N, D)."""
+        return self.swarm.position.swapaxes(-1, -2)
+
+    @property
+    def velocity(self) -> Array:
+        """(N, D)."""
+        return self.swarm.velocity.swapaxes(-1, -2)
+
+    @property
+    def personal_best(self) -> Array:
+        """(N, D)."""
+        return self.swarm.personal_best.swapaxes(-1, -2)
+
+    @property
+    def leader(self) -> Array:
+        """(D,)."""
+        return self.swarm.leader
+
+    @property
+    def memory(self) -> dict[str, Any]:
+        """The parts' own state, by name."""
+        return self.swarm.memory

@@ -1,0 +1,139 @@
+"""`compare`: every algorithm on every problem, on equal terms."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from .. import problems as catalogue
+from .. import variants
+from .._base import checks, random
+from .._base.npz import PathLike
+from .._model.algorithm import Algorithm
+from .._model.config import Config
+from .._model.problem import Problem
+from . import bias, fronts, labels, series
+from .cell import Cell
+from .runner.capture import Refresher
+from .runner.execution import conduct
+from .study import Study
+
+T = TypeVar("T")
+
+DEFAULT_EVALUATIONS = 40_000
+
+
+def compare(
+    key: Any,
+    algorithms: Any,
+    problems: Any,
+    *,
+    trials: int = 30,
+    evaluations: int | None = None,
+    iterations: int | None = None,
+    dim: int | None = None,
+    record: Any = None,
+    centre_bias: bool = False,
+    path: PathLike | None = None,
+    progress: bool | None = None,
+    **options: Any,
+) -> Study:
+    """Run every algorithm on every problem with the same budget and the same trial keys.
+
+    Args:
+        key: A JAX random key, or an integer seed.
+        algorithms: Algorithms or variants' names: one, a list, or a dict that gives labels.
+        problems: Problems or built-in problems' names, likewise.
+        trials: The number of trials of each algorithm on each problem.
+        evaluations: The budget of each trial. With no budget given, 40,000.
+        iterations: A budget in iterations, whatever they cost.
+        dim: The dimension of the problems that are given by name and take one.
+        record: `{name: fn(state)}`, or a list of the names "diversity" and "inertia".
+        centre_bias: Also run each problem with its optimum moved, for `Study.centre_bias`.
+        path: Save there as the trials finish, and carry on from what is already there.
+        progress: Show a progress bar; by default, in a terminal or a notebook.
+        **options: More of `Config`'s keywords, such as `particles`, `target` or `patience`.
+    """
+    key = random.as_key(key)
+    own = [name for name in inspect.signature(compare).parameters if name != "options"]
+    checks.known_options(
+        "compare", options, [*own, *list(inspect.signature(Config).parameters)[2:]]
+    )
+    entrants = _labelled("algorithms", algorithms, _algorithm, labels.of_algorithms)
+    tasks = _labelled("problems", problems, lambda p: _problem(p, dim), labels.of_problems)
+    notes: dict[str, dict[str, Any]] = {}
+    if checks.flag("centre_bias", centre_bias):
+        tasks, notes = bias.with_shifted(tasks)
+    if evaluations is None and iterations is None:
+        evaluations = DEFAULT_EVALUATIONS
+    options |= {"evaluations": evaluations, "iterations": iterations, "record": _series(record)}
+    options["trials"] = checks.count("trials", trials)
+
+    cells, configs, refresh = [], [], Refresher()
+    for problem, task in tasks.items():
+        front = None
+        for algorithm, entrant in entrants.items():
+            try:
+                config = Config(task, entrant, **options)
+                configs.append(refresh(config))
+            except (TypeError, ValueError) as error:
+                error.add_note(f"It arose with {algorithm} on {problem}.")
+                raise
+            front = fronts.known_front(config) if front is None else front
+            cells.append(Cell(algorithm, problem, {}, notes.get(problem, {}), {}, front))
+    return conduct(key, cells, configs, path, progress)
+
+
+def _labelled(
+    name: str, given: Any, build: Callable[[Any], T], label: Callable[[Sequence[T]], list[str]]
+) -> dict[str, T]:
+    if isinstance(given, set | frozenset):
+        raise TypeError(f"{name} is a set, whose order changes from run to run; pass a list")
+    if isinstance(given, Mapping):
+        items, names = [build(item) for item in given.values()], [str(key) for key in given]
+    else:
+        several = isinstance(given, Iterable) and not isinstance(given, str)
+        items = [build(item) for item in (given if several else [given])]
+        names = label(items)
+    if not items:
+        raise ValueError(f"{name} is empty; pass at least one")
+    return dict(zip(labels.numbered(names), items, strict=True))
+
+
+def _algorithm(given: Any) -> Algorithm:
+    if isinstance(given, str):
+        return variants.get(given)
+    if not isinstance(given, Algorithm):
+        raise TypeError(
+            f"algorithms holds {given!r}, which is not an Algorithm; pass a name such as 'pso', or "
+            "call a recipe, as in variants.pso()"
+        )
+    return given
+
+
+def _problem(given: Any, dim: int | None) -> Problem:
+    if isinstance(given, Problem):
+        return given
+    if not isinstance(given, str):
+        raise TypeError(
+            f"problems holds {given!r}, which is not a Problem; pass a name with dim=, "
+            "problems.sphere(30), or Problem(objective, space)"
+        )
+    build = catalogue.builder(given)
+    parameters = inspect.signature(build).parameters
+    arguments = {"dim": dim} if dim is not None and "dim" in parameters else {}
+    missing = [n for n, p in parameters.items() if p.default is p.empty and n not in arguments]
+    if missing == ["dim"]:
+        raise ValueError(f"the problem {given!r} needs a dimension; pass dim=30, say")
+    if missing:
+        raise ValueError(
+            f"the problem {given!r} needs {' and '.join(missing)}, so a name is not enough; build "
+            f"it with problems.{given}(...)"
+        )
+    return build(**arguments)
+
+
+def _series(record: Any) -> Any:
+    names = [record] if isinstance(record, str) else record
+    if not isinstance(names, list | tuple):
+        return record
+    return {name: series.NAMED[checks.one_of("series", name, series.NAMED)] for name in names}

@@ -1,0 +1,158 @@
+"""Carrying out a study: its progress bar, its checkpoints, and resuming from one."""
+
+import importlib
+import platform
+import sys
+import time
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ..._base import capacity, checks, files
+from ..._base.npz import PathLike
+from ..._base.pytree import nodes
+from ..._compile.tracing.snapshots import Snapshot
+from ..._model.config import Config
+from ..cell import Cell
+from ..study import Study
+from . import autosave, blocks
+from .blocks import Piece
+from .dispatch import Dispatcher
+from .fingerprints import Digests, settings_of
+from .program import POINTS
+from .resuming import resumed, tracer
+
+
+class _Ledger:
+    """The cells of a study, filled in as their trials finish."""
+
+    def __init__(self, cells: list[Cell]) -> None:
+        self._cells = cells
+        self._done = [np.zeros(cell.settings["trials"] or 1, bool) for cell in cells]
+        self._arrays: list[dict[str, np.ndarray]] = [{} for _ in cells]
+
+    def is_done(self, piece: Piece) -> bool:
+        return bool(self._done[piece[0]][piece[1]].all())
+
+    def enter(self, cell: int, trials: Any, arrays: dict[str, np.ndarray]) -> int:
+        """Write down some trials of a cell, and return how many of them are new."""
+        done, kept = self._done[cell], self._arrays[cell]
+        for name, array in arrays.items():
+            if name not in kept:
+                kept[name] = np.empty((len(done), *array.shape[1:]), array.dtype)
+            kept[name][trials] = array
+        new = np.count_nonzero(~done[trials])
+        done[trials] = True
+        return int(new)
+
+    def cells(self) -> list[Cell]:
+        """The cells with the trials that have finished."""
+        return [
+            cell.replace(
+                arrays={name: a if done.all() else a[done] for name, a in arrays.items()}
+                | {"trial": np.flatnonzero(done)}
+            )
+            for cell, done, arrays in zip(self._cells, self._done, self._arrays, strict=True)
+        ]
+
+
+def conduct(
+    key: Array,
+    cells: Sequence[Cell],
+    configs: Sequence[Config],
+    path: PathLike | None,
+    progress: bool | None,
+) -> Study:
+    """Run refreshed configs, and return their empty, labelled cells filled in."""
+    if checks.is_traced((key, configs)):
+        raise TypeError(
+            "a study drives its own programs, so it cannot be traced; call it outside jit"
+        )
+    if progress is not None:
+        checks.flag("progress", progress)
+    target = None if path is None else files.expanded(path)
+    _check_size(configs)
+    with autosave.claimed(target):
+        return _carry_out(key, cells, configs, target, progress)
+
+
+def _carry_out(
+    key: Array,
+    cells: Sequence[Cell],
+    configs: Sequence[Config],
+    path: Path | None,
+    progress: bool | None,
+) -> Study:
+    began = time.perf_counter()
+    groups = blocks.grouped(key, configs)
+    dispatcher = Dispatcher(groups)
+    with dispatcher.compiling.running():
+        programs = {i: group.snapshot for group in groups for i in group.cells}
+    digests = Digests()
+    planned = [
+        cell.replace(settings=settings_of(key, config, programs[i], digests) | cell.settings)
+        for i, (cell, config) in enumerate(zip(cells, configs, strict=True))
+    ]
+    ledger, total = _Ledger(planned), sum(config.trials or 1 for config in configs)
+    code = [list(nodes((config, programs[i]), Snapshot)) for i, config in enumerate(configs)]
+    saved, earlier = resumed(path, planned, code, groups)
+    done = sum(ledger.enter(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
+    if done == total:
+        return Study(ledger.cells(), earlier)
+    environment = _environment()
+
+    def runs() -> list[dict[str, Any]]:
+        seconds = {
+            "compile": dispatcher.compiling.seconds,
+            "run": dispatcher.running.seconds,
+            "wall": time.perf_counter() - began,
+        }
+        return [*earlier, environment | {"seconds": seconds, "programs": len(groups)}]
+
+    def receive(pieces: list[Piece], arrays: dict[str, np.ndarray]) -> None:
+        for cell, trials, lanes in pieces:
+            bar.update(ledger.enter(cell, trials, {name: a[lanes] for name, a in arrays.items()}))
+        save_if_due()
+
+    with (
+        autosave.saving(path, lambda: (ledger.cells(), runs())) as save_if_due,
+        _progress_bar(total, done, progress) as bar,
+    ):
+        dispatcher.run(ledger.is_done, receive)
+    return Study(ledger.cells(), runs())
+
+
+def _check_size(configs: Sequence[Config]) -> None:
+    def numbers(config: Config) -> int:
+        series = (4 if config.history else 0) + len(config.record)
+        return (config.trials or 1) * (series * min(POINTS, config.rows) + config.problem.dim + 8)
+
+    needed = sum(map(numbers, configs)) * jnp.result_type(float).itemsize
+    if needed > (most := capacity.limit()):
+        cause = f"keeping the results of {sum(c.trials or 1 for c in configs):,} trials"
+        raise capacity.refusal(cause, needed, most, "run fewer trials, pass history=None")
+
+
+def _environment() -> dict[str, Any]:
+    libraries = "jaxswarm", "jax", "jaxlib", "numpy"
+    versions = {name: importlib.import_module(name).__version__ for name in libraries}
+    return {
+        "versions": versions | {"python": platform.python_version()},
+        "device": blocks.platform(),
+        "tracer": tracer(),
+    }
+
+
+def _progress_bar(total: int, done: int, wanted: bool | None) -> Any:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # It falls back on a text bar.
+        from tqdm.auto import tqdm
+
+    if wanted is None:
+        wanted = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    return tqdm(total=total, initial=done, unit="trial", smoothing=0, disable=not wanted)

@@ -1,0 +1,121 @@
+"""A trial's history in NumPy, which takes memory only for the rows that the search reaches."""
+
+import operator
+from typing import Any
+
+import jax
+import numpy as np
+
+from .._base.pytree import with_fields
+from .._compile import memory
+from .._model import history
+from .._model.config import Config
+from .._model.history import History
+
+_LONGEST_CARRIED = 2**14  # Rows, ...
+_LARGEST_CARRIED = 2**21  # ... or else numbers, that each segment of a search can afford to copy.
+_WINDOWS = 2**8, 2**15
+
+
+class Tape:
+    """The rows of one trial so far."""
+
+    def __init__(self, config: Config) -> None:
+        self._limit, self.rows = config.rows, 0
+        self._buffers: History | None = None
+
+    def write(self, first: int, new: History | None) -> None:
+        """End with these rows from `first` on. Any beyond the config's last row go into it."""
+        if new is None:
+            return
+        end = min(first + history.length(new), self._limit)
+        first = min(first, end - 1)
+
+        def grown(buffer: Any, rows: Any) -> np.ndarray:
+            if len(buffer) < end:
+                spare = min(2 * end, self._limit) - len(buffer)
+                buffer = np.concatenate([buffer, np.zeros((spare, *rows.shape[1:]), rows.dtype)])
+            buffer[first : end - 1], buffer[end - 1] = rows[: end - 1 - first], rows[-1]
+            return buffer
+
+        new = jax.tree.map(np.asarray, new)
+        empty = jax.tree.map(lambda rows: rows[:0], new)
+        self._buffers = jax.tree.map(grown, self._buffers or empty, new)
+        self.rows = end
+
+    def read(self, rows: int | None = None) -> History | None:
+        """The rows written, with the last one repeated until there are so many."""
+        index = np.minimum(np.arange(rows or self.rows), self.rows - 1)
+        return jax.tree.map(lambda buffer: buffer[index], self._buffers)
+
+
+def rows_shown(config: Config, reached: int) -> int:
+    """The length of a result's history. A very long one ends where the search did."""
+    return config.rows if config.rows <= history.LONGEST_PADDED else reached
+
+
+def without_history(config: Config) -> Config:
+    """The config, recording nothing."""
+    return with_fields(config, history=None, record=())
+
+
+def check_memory(config: Config) -> None:
+    """`memory.check` for a search that keeps its history on tapes.
+
+    A very long budget stands for none, and a few numbers a row fill the memory too slowly to count.
+    Rows of whole swarms would fill it within minutes.
+    """
+    counted = config.rows <= history.LONGEST_PADDED or config.history == "swarm"
+    memory.check(config if counted else without_history(config))
+
+
+def _row_numbers(config: Config) -> int:
+    """About how many numbers the trials record in one row."""
+    built_in = {None: 0, "best": 3, "swarm": config.particles * config.problem.dim + 3}[
+        config.history
+    ]
+    return (config.trials or 1) * (built_in + len(config.record))
+
+
+def is_worthwhile(config: Config) -> bool:
+    """Whether a compiled search should carry only a window on its history."""
+    numbers = config.rows * _row_numbers(config)
+    large = config.rows > _LONGEST_CARRIED and numbers > _LARGEST_CARRIED
+    return large or (config.rows > history.LONGEST_PADDED and numbers > 0)
+
+
+def window(config: Config) -> int:
+    """The rows of that window."""
+    return int(np.clip(_LARGEST_CARRIED // (4 * _row_numbers(config)), *_WINDOWS))
+
+
+class Tapes:
+    """A tape for each trial of a compiled search."""
+
+    def __init__(self, config: Config) -> None:
+        self._config, self._tapes = config, [Tape(config) for _ in range(config.trials or 1)]
+
+    def extend(self, windows: Any, began: Any, ended: Any) -> None:
+        """Copy the rows between two counts of iterations out of windows that open at the first."""
+        began, ended, every = np.ravel(began), np.ravel(ended), self._config.every
+        self._copy(windows, began // every, history.slot(began, every), history.slot(ended, every))
+
+    def end_with(self, row: Any, iterations: Any) -> None:
+        """Make the one row of a history the last."""
+        slots = history.slot(np.ravel(iterations), self._config.every)
+        self._copy(row, slots, slots, slots)
+
+    def _copy(self, windows: Any, bases: Any, firsts: Any, lasts: Any) -> None:
+        windows = jax.device_get(windows)
+        for i, tape in enumerate(self._tapes):
+            rows = slice(firsts[i] - bases[i], lasts[i] - bases[i] + 1)
+            index = rows if self._config.trials is None else (i, rows)
+            tape.write(int(firsts[i]), jax.tree.map(operator.itemgetter(index), windows))
+
+    def shown(self) -> History | None:
+        """The history for a result."""
+        rows = rows_shown(self._config, max(tape.rows for tape in self._tapes))
+        series = [tape.read(rows) for tape in self._tapes]
+        if self._config.trials is None:
+            return series[0]
+        return jax.tree.map(lambda *arrays: np.stack(arrays), *series)

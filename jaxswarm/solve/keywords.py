@@ -1,0 +1,47 @@
+"""From the keywords of `minimize` and `Optimizer` to a `Problem` and a `Config`."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+from .. import variants
+from .._model.algorithm import Algorithm
+from .._model.config import Config
+from .._model.problem import Problem
+
+
+def keywords(function: Any) -> list[str]:
+    """The names of a function's keyword-only arguments."""
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
+
+
+PROBLEM_KEYWORDS, CONFIG_KEYWORDS = keywords(Problem), keywords(Config)
+
+
+def only(options: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
+    """The options that have one of the names."""
+    return {name: value for name, value in options.items() if name in names}
+
+
+def default_evaluations(dim: int) -> int:
+    """The budget of `auto` when none is given."""
+    return min(max(5_000 * dim, 50_000), 1_000_000)
+
+
+def has_budget(options: Mapping[str, Any]) -> bool:
+    """Whether the options limit the iterations or the evaluations."""
+    return any(options.get(name) is not None for name in ("iterations", "evaluations"))
+
+
+def configure(
+    problem: Problem, algorithm: Algorithm | str | None, options: Mapping[str, Any]
+) -> Config:
+    """The config for a problem, with the default variant and budget where none is given."""
+    if algorithm is None:
+        algorithm = variants.default_for(problem)
+    limits = only(options, CONFIG_KEYWORDS)
+    # An iteration of `auto` is one small generation, so Config's 1000 of them would be too few.
+    if not has_budget(limits) and getattr(algorithm, "name", algorithm) == "auto":
+        limits["evaluations"] = default_evaluations(problem.dim)
+    return Config(problem, algorithm, **limits)

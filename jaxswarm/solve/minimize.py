@@ -1,0 +1,107 @@
+"""`minimize`: one call from a function to its best point."""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax.numpy as jnp
+
+from .._base import checks, random
+from .._engine import running
+from .._model.algorithm import Algorithm
+from .._model.problem import Problem
+from .._model.result import Result
+from . import compiled, float64, keywords
+from . import host as hosted
+from .monitor import Monitor
+from .polish import method_for
+
+
+def minimize(
+    objective: Callable[..., Any] | Problem,
+    space: Any = None,
+    *,
+    algorithm: Algorithm | str | None = None,
+    seed: Any = 0,
+    host: bool = False,
+    executor: Any = None,
+    polish: Any = False,
+    progress: bool = False,
+    callback: Callable[[Result], Any] | None = None,
+    time_limit: float | None = None,
+    **options: Any,
+) -> Result:
+    """Find the best point of a function in a space.
+
+    The functions are traced afresh on each call, and compiled again only if they compute
+    something new. Ctrl-C returns the best so far, with `Status.INTERRUPTED`. An exception from the
+    objective or the callback goes on, with the best so far as its `result`.
+
+    Args:
+        objective: `objective(x, *args)` takes one decoded point. Or a `Problem`, with no `space`.
+        space: A space, any pytree of spaces, or a list of `(low, high)` pairs.
+        algorithm: An `Algorithm` or the name of a variant; by default `variants.default_for`.
+            With no budget given, `auto` gets 5,000 evaluations for each coordinate, but at least
+            50,000 and at most 1,000,000. Any other variant gets 1000 iterations.
+        seed: An integer or a JAX key.
+        host: Call the functions in plain Python, with NumPy and Python values in float64.
+        executor: With `host=True`, a `concurrent.futures` executor to evaluate the points on.
+        polish: True for a gradient finish with L-BFGS, or an optax optimiser to use instead. It
+            never makes the best point worse, and its evaluations count within `evaluations`.
+        progress: Show a progress bar.
+        callback: Called with the `Result` so far after each iteration, or after `every` of them.
+            It stops the search by returning True or raising `StopIteration`.
+        time_limit: Stop after about this many seconds, compiling included.
+        **options: The keywords of `Problem` (`args`, `inequalities`, `equalities`, `maximize`, ...)
+            and of `Config` (`evaluations`, `iterations`, `x0`, `target`, `trials`, ...).
+    """
+    known = [*keywords.keywords(minimize), *keywords.PROBLEM_KEYWORDS, *keywords.CONFIG_KEYWORDS]
+    checks.known_options("minimize", options, known)
+    monitor, key = Monitor(progress, callback, time_limit), random.as_key(seed)
+    problem = _problem(objective, space, keywords.only(options, keywords.PROBLEM_KEYWORDS))
+    if checks.flag("host", host):
+        _refuse_tracing("host=True", (problem, algorithm, key, list(options.values())))
+        if polish:
+            raise ValueError("polish needs JAX's gradients, so it cannot go with host=True")
+        with float64.on_cpu():
+            config = keywords.configure(problem, algorithm, options)
+        with monitor.showing(config):
+            return hosted.Search(config, monitor, executor).run(key)
+    if executor is not None:
+        raise ValueError("executor evaluates plain Python functions; pass host=True with it")
+    config = keywords.configure(problem, algorithm, options)
+    method = method_for(polish, config)
+    with monitor.showing(config):
+        if _is_traced((config, key)):
+            config = running.refreshed_in_trace(config)
+        else:
+            config = running.refreshed(config)  # It may turn out to close over traced values.
+        if not monitor.idle:
+            _refuse_tracing("progress, callback or time_limit", (config, key))
+        if _is_traced((config, key)):
+            return compiled.traced_search(key, config, method)
+        return compiled.Search(config, monitor).run(key, method)
+
+
+def _is_traced(inputs: Any) -> bool:
+    return checks.is_traced((inputs, jnp.zeros(())))  # Under `jit` even a new array is traced.
+
+
+def _refuse_tracing(option: str, inputs: Any) -> None:
+    if _is_traced(inputs):
+        raise TypeError(
+            f"{option} needs Python, so it cannot run under jit or vmap; leave it out, or call "
+            "minimize outside"
+        )
+
+
+def _problem(objective: Any, space: Any, options: dict[str, Any]) -> Problem:
+    if not isinstance(objective, Problem):
+        if space is None:
+            raise TypeError("space is missing; call minimize(objective, Real(low, high, shape))")
+        return Problem(objective, space, **options)
+    if space is not None:
+        raise TypeError(
+            f"space = {space!r} was given with a Problem, which has its own; leave it out, and "
+            "name a variant with algorithm="
+        )
+    return objective.replace(**options) if options else objective
