@@ -42,7 +42,8 @@ class Config(Node):
         target: Stop at a feasible point whose value is this good.
         patience: Stop after this many iterations without improvement.
         x0: A point, or several, to put in the starting swarm.
-        history: None, "best" for the best so far, or "swarm" for the particles too.
+        history: None, "best" for the best so far, or "swarm" for the particles too. "full" is
+            "best", of which a study keeps every row and not only 128.
         record: `{name: fn(state)}`, more series for the history.
         every: Record every so many iterations.
         mesh: Devices to share the trials among; with no `trials`, each round's evaluations.
@@ -101,7 +102,7 @@ class Config(Node):
             x0=x0
             if x0 is None or isinstance(x0, Seeds)
             else Seeds(spaces.encode(problem.space, x0)),
-            history=checks.one_of("history", history, (None, "best", "swarm")),
+            history=checks.one_of("history", history, (None, "best", "full", "swarm")),
             record=_series(record),
             every=checks.count("every", every),
             mesh=mesh,

@@ -71,9 +71,7 @@ def check_memory(config: Config) -> None:
 
 def _row_numbers(config: Config) -> int:
     """About how many numbers the trials record in one row."""
-    built_in = {None: 0, "best": 3, "swarm": config.particles * config.problem.dim + 3}[
-        config.history
-    ]
+    built_in = {None: 0, "swarm": config.particles * config.problem.dim + 3}.get(config.history, 3)
     return (config.trials or 1) * (built_in + len(config.record))
 
 

@@ -24,7 +24,7 @@ from . import autosave, blocks
 from .blocks import Piece
 from .dispatch import Dispatcher
 from .fingerprints import Digests, settings_of
-from .program import POINTS
+from .program import kept_rows
 from .resuming import resumed, tracer
 
 
@@ -130,7 +130,7 @@ def _carry_out(
 def _check_size(configs: Sequence[Config]) -> None:
     def numbers(config: Config) -> int:
         series = (4 if config.history else 0) + len(config.record)
-        return (config.trials or 1) * (series * min(POINTS, config.rows) + config.problem.dim + 8)
+        return (config.trials or 1) * (series * kept_rows(config) + config.problem.dim + 8)
 
     needed = sum(map(numbers, configs)) * jnp.result_type(float).itemsize
     if needed > (most := capacity.limit()):

@@ -15,7 +15,7 @@ from ..._model.config import Config
 from ..._model.result import Result
 
 POINTS = 128
-"""The most points of history that a study keeps for a trial."""
+"""The most points of history that a study keeps for a trial, unless `history="full"`."""
 
 _MOST_ROWS = 4096  # The points are chosen from a history no longer than this.
 
@@ -38,16 +38,22 @@ class Block(Node):
     mesh: jax.sharding.Mesh | None = static()
 
 
+def kept_rows(config: Config) -> int:
+    """How many rows of a trial's history a study keeps."""
+    return config.rows if config.history == "full" else min(POINTS, config.rows)
+
+
 def one_trial(config: Config) -> Config:
     """One trial of a config, with a bounded history and without what does not change its code."""
+    least = 1 if config.history == "full" else math.ceil(config.length / _MOST_ROWS)
     return with_fields(
         config,
         problem=with_fields(config.problem, name=None, optimum=None),
         algorithm=with_fields(config.algorithm, name=""),
         trials=None,
         mesh=None,
-        history=config.history and "best",
-        every=max(config.every, math.ceil(config.length / _MOST_ROWS)),
+        history="best" if config.history == "swarm" else config.history,
+        every=max(config.every, least),
     )
 
 
@@ -86,8 +92,8 @@ def _curves(result: Result, config: Config) -> dict[str, Array]:
     if series is None:
         return {}
     last = jnp.minimum(history.slot(result.iterations, config.every), config.rows - 1)
-    point = jnp.arange(min(POINTS, config.rows))
-    spare = jnp.maximum(last - (POINTS - 1), 0)
+    point = jnp.arange(kept_rows(config))
+    spare = 0 if config.history == "full" else jnp.maximum(last - (POINTS - 1), 0)
     rows = jnp.minimum(point + spare * point**2 // (POINTS - 1) ** 2, last).astype(jnp.int32)
     kept = _named("record", series.records or {})
     if series.evaluations is not None:
