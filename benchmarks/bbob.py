@@ -2,15 +2,13 @@
 
 The score is the share of 51 targets, from 1e2 to 1e-8 above the optimum, that a run reaches in
 50,000 evaluations in float64. There is one run for each function and instance. The peers' runs are
-slow, so they are kept in results/ under the package's version; `auto` is always run afresh.
+slow, so they are kept in results/peers; `auto` is always run afresh.
 
     python -m benchmarks.bbob [--quick] [--write] [--solvers auto cma ...] [--peer-instances N]
 """
 
 import argparse
 import importlib.metadata
-import json
-from pathlib import Path
 
 import jax
 import numpy as np
@@ -18,9 +16,10 @@ import numpy as np
 import jaxswarm as js
 
 from . import report
-from .bbob_solvers import PEERS, Compiled, Solver, Task
+from .bbob_solvers import PEERS, TARGETS, Compiled, errors, peer_errors
+from .peers import cached
 
-BUDGET, TARGETS, FUNCTIONS = 50_000, np.logspace(2, -8, 51), range(1, 25)
+BUDGET = 50_000
 DIMENSIONS, MAIN_DIMENSION = (5, 10, 20), 10
 INSTANCES = 6, 7, 8  # `auto` was tuned on none of these. The peers are slow, and run the first few.
 LABELS = {
@@ -37,32 +36,9 @@ GROUPS = {
     "Multimodal (15-19)": slice(14, 19),
     "Weak structure (20-24)": slice(19, 24),
 }
-RESULTS = Path(__file__).resolve().parents[1] / "results" / "bbob"
 
 
-def errors(solver: Solver, dim: int, instance: int, budget: int) -> list[float]:
-    """How far above the optimum one run on each function ends."""
-    import ioh
-
-    functions = (ioh.get_problem(number, instance, dim) for number in FUNCTIONS)
-    return [
-        solver(Task(function, budget, TARGETS[-1], seed=100 * instance + number))
-        for number, function in zip(FUNCTIONS, functions, strict=True)
-    ]
-
-
-def peer_errors(package: str, dim: int, instance: int, budget: int) -> list[float]:
-    """The same for a peer, from results/ if it has been measured."""
-    path = (
-        RESULTS / f"{package}-{importlib.metadata.version(package)}-{dim}-{instance}-{budget}.json"
-    )
-    if not path.exists():
-        RESULTS.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(errors(PEERS[package], dim, instance, budget)))
-    return json.loads(path.read_text())
-
-
-def shares(found: list[list[float]]) -> np.ndarray:
+def shares(found: list[np.ndarray]) -> np.ndarray:
     """(instances, functions): the share of the targets that each run reached."""
     return (np.array(found)[..., None] <= TARGETS).mean(-1)
 
@@ -94,7 +70,7 @@ def main() -> None:
             found = [
                 errors(auto, dim, i, budget)
                 if name == "auto"
-                else peer_errors(name, dim, i, budget)
+                else cached(peer_errors, name, dim, i, budget, packages=[name, "ioh", "jax"])
                 for i in instances
             ]
             scores[dim] = shares(found)

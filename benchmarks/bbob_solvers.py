@@ -16,6 +16,7 @@ import numpy as np
 import jaxswarm as js
 
 EDGE, SWARM = 5.0, 40
+TARGETS, FUNCTIONS = np.logspace(2, -8, 51), range(1, 25)
 
 
 class Finished(Exception):
@@ -162,3 +163,19 @@ PEERS: dict[str, Solver] = {
     "evosax": evosax_pso,
 }
 """By the name of the package."""
+
+
+def errors(solver: Solver, dim: int, instance: int, budget: int) -> np.ndarray:
+    """How far above the optimum one run on each function ends."""
+    import ioh
+
+    tasks = (
+        Task(ioh.get_problem(number, instance, dim), budget, TARGETS[-1], 100 * instance + number)
+        for number in FUNCTIONS
+    )
+    return np.array([solver(task) for task in tasks])
+
+
+def peer_errors(package: str, dim: int, instance: int, budget: int) -> np.ndarray:
+    """The same for a peer, by the name of its package."""
+    return errors(PEERS[package], dim, instance, budget)

@@ -2,17 +2,14 @@
 
     python -m benchmarks.combinatorial [--write] [--quick] [--data FOLDER]
 
-Finished instances are kept in results/combinatorial/; delete it to measure again. To save time a
+Finished trials are kept in results/combinatorial/; delete it to measure again. To save time a
 trial stops when it reaches the known optimum, which it could not improve on.
 """
 
 import argparse
-import json
 import statistics
 from pathlib import Path
 from typing import Any
-
-import jax
 
 import jaxswarm as js
 
@@ -55,22 +52,22 @@ def checked_cost(path: Path, problem: js.Problem, x: Any) -> float:
 
 def measure(path: Path, optimum: int, trials: int, variant: str | None = None) -> dict[str, Any]:
     """Each trial's checked cost and evaluations, from the default or from a named variant."""
-    saved = RESULTS / f"{path.stem}-{variant or 'default'}-{trials}.json"
-    if saved.exists():
-        return json.loads(saved.read_text())
     problem = js.problems.read(path)
-    algorithm = variant or js.variants.default_for(problem)
-    config = js.Config(problem, algorithm, iterations=ITERATIONS, target=optimum, history=None)
-    # One trial at a time, so that each stops by itself.
-    run, keys = jax.jit(js.run), [jax.random.fold_in(jax.random.key(0), i) for i in range(trials)]
-    results = [jax.device_get(run(key, config)) for key in keys]
-    costs = [checked_cost(path, problem, result.x) for result in results]
-    check.require(costs == [result.value for result in results], "a value is not the true cost")
-    record = {"costs": costs, "evaluations": [int(result.evaluations) for result in results]}
     RESULTS.mkdir(parents=True, exist_ok=True)
-    saved.write_text(json.dumps(record))
-    print(saved.stem, statistics.median(costs), flush=True)
-    return record
+    cell = js.compare(
+        0,
+        variant or js.variants.default_for(problem),
+        problem,
+        trials=trials,
+        iterations=ITERATIONS,
+        target=optimum,
+        history=None,
+        path=RESULTS / f"{path.stem}-{variant or 'default'}-{trials}.npz",
+    ).cell()
+    costs = [checked_cost(path, problem, x) for x in cell["x"]]
+    check.require(costs == cell["value"].tolist(), "a value is not the true cost")
+    print(path.stem, cell.algorithm, statistics.median(costs), flush=True)
+    return {"costs": costs, "evaluations": cell["evaluations"].tolist()}
 
 
 def cells(record: dict[str, Any], optimum: int) -> list[str]:

@@ -1,14 +1,14 @@
 """Every single-objective continuous variant at equal evaluations: docs/league.md.
 
-Each variant's trials and time are kept in results/league, so a second run measures only the
-variants that are new, have other defaults, or are named with --fresh.
+Each variant's trials are kept in results/league, so a second run makes only those of the variants
+that are new or are named with --fresh. The times are always measured again.
 """
 
 import argparse
 import functools
-import json
 import time
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import jax
@@ -17,16 +17,13 @@ import pandas as pd
 from jax import Array, lax
 
 import jaxswarm as js
-from jaxswarm._model.algorithm import Algorithm
-from jaxswarm.experiments import Study, bias
-from jaxswarm.problems.landscape import Landscape, random_rotation
 
 from .report import DOCS, hardware, publish, table
 
 PAGE, RESULTS = "league.md", DOCS.parent / "results" / "league"
 DIM, EVALUATIONS, TRIALS = 20, 20_000, 11
 SOLVED = 1e-8  # Smaller errors count as this, so that ranks do not reward digits that no one needs.
-BUILT_IN = "sphere", "rosenbrock", "griewank", "ackley", "rastrigin", "schwefel"
+MOVED = "sphere", "rosenbrock", "griewank", "ackley", "rastrigin", "schwefel", "ellipsoid"
 CENTRED = "sphere", "griewank", "ackley", "rastrigin"
 TIME = "time"
 
@@ -50,29 +47,32 @@ def _ellipsoid(x: Array) -> Array:
     return (np.logspace(0, 6, len(x)) * x * x).sum()
 
 
+def _problem(name: str, **moves: int) -> js.Problem:
+    if name != "ellipsoid":
+        return js.problems.get(name, DIM, **moves)
+    sphere: Any = js.problems.sphere(DIM, **moves)
+    return sphere.replace(objective=sphere.objective.replace(formula=_ellipsoid))
+
+
 @functools.cache
-def contests() -> tuple[dict[str, js.Problem], dict[str, dict[str, Any]]]:
-    """The problems by label, and the settings that pair the shifted ones with the centred."""
-    plain = {name: js.problems.get(name, DIM) for name in BUILT_IN}
-    plain["ellipsoid"] = plain["sphere"].replace(objective=Landscape(_ellipsoid, np.float64(0)))
-    both, notes = bias.with_shifted(plain)
-    problems = {label: both[label] for label in (*CENTRED, *notes)}
-    for seed, (label, note) in enumerate(notes.items()):
-        if note["shifted_from"] != "sphere":  # Rotating it changes nothing.
-            landscape: Any = both[label].objective
-            turned = landscape.replace(rotation=random_rotation(seed, DIM))
-            problems[f"{note['shifted_from']} (rotated)"] = both[label].replace(objective=turned)
-    return problems, notes
+def contests() -> dict[str, js.Problem]:
+    """The problems by label."""
+    problems = {name: _problem(name) for name in CENTRED}
+    problems |= {f"{name} (shifted)": _problem(name, shift=1) for name in MOVED}
+    for seed, name in enumerate(MOVED):
+        if name != "sphere":  # Rotating it changes nothing.
+            problems[f"{name} (rotated)"] = _problem(name, shift=1, rotate=seed)
+    return problems
 
 
 def labels(*kinds: str) -> list[str]:
     """The labels of the "shifted" problems, the "rotated" ones, or both."""
-    return [label for kind in kinds for label in contests()[0] if label.endswith(f"({kind})")]
+    return [label for kind in kinds for label in contests() if label.endswith(f"({kind})")]
 
 
 @functools.cache
 def _formulas() -> list[Callable[..., Array]]:
-    return list(dict.fromkeys(p.objective.formula for p in contests()[0].values()))  # type: ignore[attr-defined]
+    return list(dict.fromkeys(p.objective.formula for p in contests().values()))  # type: ignore[attr-defined]
 
 
 def _any_formula(x: Array, index: Array, centre: Array, rotation: Array, argmin: Array) -> Array:
@@ -91,25 +91,27 @@ def as_data(problem: js.Problem) -> js.Problem:
     return js.Problem(_any_formula, problem.space, args=(index, centre, rotation, shape.argmin))
 
 
+def errors(
+    algorithm: js.Algorithm, evaluations: int, trials: int, path: Path | None = None
+) -> dict[str, list[float]]:
+    """Each trial's final error on each problem. They are saved at `path`."""
+    problems = {label: as_data(problem) for label, problem in contests().items()}
+    study = js.compare(
+        0, algorithm, problems, trials=trials, evaluations=evaluations, history=None, path=path
+    )
+    return {cell.problem: cell["value"].tolist() for cell in study.cells}
+
+
 @jax.jit
 def _outcome(config: js.Config) -> tuple[Array, Array]:
     result = js.run(jax.random.key(0), config)
     return result.value, result.evaluations
 
 
-def _config(label: str, algorithm: Algorithm, evaluations: int, trials: int) -> js.Config:
-    problem = as_data(contests()[0][label])
-    return js.Config(problem, algorithm, evaluations=evaluations, trials=trials, history=None)
-
-
-def errors(algorithm: Algorithm, *budget: int) -> dict[str, list[float]]:
-    """Each trial's final error on each problem."""
-    return {k: _outcome(_config(k, algorithm, *budget))[0].tolist() for k in contests()[0]}
-
-
-def seconds_per_evaluation(algorithm: Algorithm, *budget: int) -> float:
+def seconds_per_evaluation(algorithm: js.Algorithm, evaluations: int, trials: int) -> float:
     """The process's CPU time on rotated Rastrigin: the least of three warm runs."""
-    config = _config("rastrigin (rotated)", algorithm, *budget)
+    problem = as_data(contests()["rastrigin (rotated)"])
+    config = js.Config(problem, algorithm, evaluations=evaluations, trials=trials, history=None)
     used, seconds = np.sum(_outcome(config)[1].tolist()), []
     for _ in range(3):
         start = time.process_time()
@@ -118,21 +120,7 @@ def seconds_per_evaluation(algorithm: Algorithm, *budget: int) -> float:
     return min(seconds) / used
 
 
-def kept(measure: Callable[..., Any], label: str, *args: Any, fresh: bool) -> Any:
-    """`measure(*args)`, or what it gave before for the same arguments."""
-    path, given = RESULTS / f"{label}.{measure.__name__}.json", repr(args)
-    if not fresh and path.exists() and (old := json.loads(path.read_text()))["given"] == given:
-        return old["found"]
-    start, found = time.process_time(), measure(*args)
-    print(f"{label}: {measure.__name__} took {time.process_time() - start:.1f} s", flush=True)
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_text(json.dumps({"given": given, "found": found}))
-    partial.replace(path)
-    return found
-
-
-def study_of(found: dict[str, dict[str, list[float]]]) -> Study:
+def study_of(found: dict[str, dict[str, list[float]]]) -> js.Study:
     """The errors by algorithm and problem, as a study that knows its shifted twins."""
     rows = [
         (name, label, max(error, SOLVED))
@@ -141,16 +129,16 @@ def study_of(found: dict[str, dict[str, list[float]]]) -> Study:
         for error in trials
     ]
     frame = pd.DataFrame(rows, columns=["algorithm", "problem", "value"])
-    cells, notes = Study.from_frame(frame, optimum=0.0).cells, contests()[1]
-    twins = {label: note | {"floor": SOLVED} for label, note in notes.items()}
-    return Study([c.replace(settings=c.settings | twins.get(c.problem, {})) for c in cells])
+    cells = js.Study.from_frame(frame, optimum=0.0).cells
+    twins = {f"{name} (shifted)": {"shifted_from": name, "floor": SOLVED} for name in MOVED}
+    return js.Study([c.replace(settings=c.settings | twins.get(c.problem, {})) for c in cells])
 
 
 def _record(row: Any) -> str:
     return f"{row.wins} / {row.ties} / {row.losses}"
 
 
-def standings(study: Study) -> tuple[list[list[str]], str]:
+def standings(study: js.Study) -> tuple[list[list[str]], str]:
     """The league's header and rows with the times left blank, and a line on its significance."""
     ranks, shifted, rotated = (
         study.select(problem=labels(*kinds)).ranks("pso", tolerance=SOLVED).set_index("algorithm")
@@ -186,7 +174,7 @@ def published_rows() -> list[list[str]]:
     return [line[2:-2].split(" | ") for line in block.splitlines() if line.startswith("| ")]
 
 
-def medians(study: Study, kind: str, order: Iterable[str]) -> str:
+def medians(study: js.Study, kind: str, order: Iterable[str]) -> str:
     """A table of median errors on the shifted or the rotated problems."""
     median = study.to_frame().groupby(["algorithm", "problem"])["value"].median()
     header = ["variant", *(label.split()[0] for label in labels(kind))]
@@ -195,7 +183,7 @@ def medians(study: Study, kind: str, order: Iterable[str]) -> str:
     return table(header, rows)
 
 
-def own_designs(measured: Callable[[str, Algorithm], dict[str, list[float]]], names: Any) -> str:
+def own_designs(measured: Callable[[str, js.Algorithm], dict[str, list[float]]], names: Any) -> str:
     """A table of each of our own rules against the swarm that it is added to."""
     rows = []
     for name in sorted(BASES.keys() & names):
@@ -236,23 +224,23 @@ def main() -> None:
     names = ["pso", "heuristic_mutation_pso"] if args.quick else entrants()
     evaluations, trials = (2_000, 5) if args.quick else (EVALUATIONS, TRIALS)
 
-    def result(measure: Callable[..., Any], label: str, *given: Any) -> Any:
-        if args.quick or args.retime:
-            return measure(*given)
-        return kept(measure, label, *given, fresh=args.fresh == [] or label in (args.fresh or ()))
-
     def timed(name: str) -> float:
-        return result(seconds_per_evaluation, name, js.variants.get(name), evaluations, trials)
+        return seconds_per_evaluation(js.variants.get(name), evaluations, trials)
 
     if args.retime:
         header, *rows = published_rows()
         publish_league([header, *(r for r in rows if r[0].strip("`") in names)], timed, args.write)
         return
     found: dict[str, dict[str, list[float]]] = {}
+    RESULTS.mkdir(parents=True, exist_ok=True)
 
-    def measured(label: str, algorithm: Algorithm) -> dict[str, list[float]]:
+    def measured(label: str, algorithm: js.Algorithm) -> dict[str, list[float]]:
         if label not in found:
-            found[label] = result(errors, label, algorithm, evaluations, trials)
+            path = None if args.quick else RESULTS / f"{label}.npz"
+            if path and (args.fresh == [] or label in (args.fresh or ())):
+                path.unlink(missing_ok=True)
+            print(label, flush=True)
+            found[label] = errors(algorithm, evaluations, trials, path)
         return found[label]
 
     study = study_of({name: measured(name, js.variants.get(name)) for name in names})

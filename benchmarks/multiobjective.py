@@ -8,7 +8,6 @@ import argparse
 import statistics
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import jax
@@ -20,11 +19,11 @@ from pymoo.problems import get_problem
 
 import jaxswarm as js
 
+from .peers import cached
 from .report import hardware, publish, table
 
 PAGE = "multi-objective.md"
 PROBLEMS = "zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "dtlz2"
-CACHE = Path(__file__).resolve().parents[1] / "results" / f"nsga2-pymoo-{pymoo.__version__}"
 OTHERS_ON = "zdt1", "zdt4", "dtlz2"
 OTHERS = {
     "`smpso` with `MarginArchive`": js.variants.smpso(archive=js.parts.MarginArchive()),
@@ -36,16 +35,6 @@ OTHERS = {
 def nsga2(name: str, evaluations: int, seed: int) -> np.ndarray:
     """The values of the front that one run of NSGA-II finds, with a population of 100."""
     return minimize(get_problem(name), NSGA2(100), ("n_eval", evaluations), seed=seed).F
-
-
-def cached_nsga2(name: str, evaluations: int, seed: int) -> np.ndarray:
-    path = CACHE / f"{name}-{evaluations}-{seed}.npy"
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        partial = path.with_suffix(".partial.npy")
-        np.save(partial, nsga2(name, evaluations, seed))
-        partial.replace(path)
-    return np.load(path)
 
 
 def checked(name: str, points: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -88,7 +77,10 @@ def quality(
 
     rows, other_rows = [], []
     for name in names:
-        fronts = [cached_nsga2(name, evaluations, seed) for seed in range(peer_trials)]
+        fronts = [
+            cached(nsga2, name, evaluations, seed, packages=["pymoo"])
+            for seed in range(peer_trials)
+        ]
         peer, peer_igd = medians(name, fronts)
         volume, igd = ours(name, js.variants.smpso())
         rows.append([name, f"{peer:.4f}", f"{volume:.4f}", share(volume, peer), peer_igd, igd])

@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 
-from benchmarks.published.experiments import ZHAN, measure
+from benchmarks.published.experiments import ZHAN, Cell, measure
 from benchmarks.published.verdict import agrees
 
 
 @pytest.mark.parametrize("function", ["Sphere", "Rosenbrock", "Schwefel", "Rastrigin"])
 def test_ldw_pso_agrees_with_the_gpso_column(function):
-    values = measure(ZHAN.functions[function], ZHAN.methods["GPSO"], runs=5).values
+    (runs,) = measure([Cell(ZHAN, function, "GPSO")], runs=5).values()
+    values = runs.values
     mean, deviation = ZHAN.figure(function, "GPSO")
     if function == "Sphere":
         assert np.log10(values).mean() == pytest.approx(np.log10(mean), abs=3)
@@ -18,7 +19,7 @@ def test_ldw_pso_agrees_with_the_gpso_column(function):
 
 
 def test_clpso_solves_rastrigin_in_30_dimensions():
-    runs = measure(ZHAN.functions["Rastrigin"], ZHAN.methods["CLPSO"], runs=3, threshold=100)
+    (runs,) = measure([Cell(ZHAN, "Rastrigin", "CLPSO")], runs=3).values()
     assert np.median(runs.values) < 1e-2
     assert runs.reached.mean() == pytest.approx(44_000, rel=0.25)
 

@@ -32,6 +32,7 @@ def main() -> None:
     if args.runs < 1:
         parser.error(f"--runs {args.runs} is too few; pass 1 or more")
     jax.config.update("jax_enable_x64", True)
+    jax.config.update("jax_disable_most_optimizations", args.quick)  # Compiling is most of it.
     lab = Lab(args.quick, args.write)
     timed = functools.partial(timing.main, runs=args.runs)
     experiments: dict[str, Any] = {**EXPERIMENTS, "timing": timed}

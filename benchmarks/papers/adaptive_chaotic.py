@@ -6,7 +6,7 @@ import jaxswarm as js
 from jaxswarm.parts import Linear
 
 from . import figures
-from .lab import Lab, Runs, configure
+from .lab import Lab, Runs
 from .suite import member
 from .verdicts import centre, verdict
 
@@ -34,21 +34,19 @@ def main(lab: Lab) -> None:
     """Publish the tables and the figure."""
     problems = _problems(30)
 
-    def cells(algorithm: js.Algorithm, moved: bool = False) -> dict[str, Runs]:
-        options = {"particles": 30, "iterations": lab.size(1000, 30)}
-        return {
-            name: lab.run(configure(member(problems, name, moved), algorithm, **options), 30)
-            for name in EDGES
-        }
+    def cells(label: str, algorithm: js.Algorithm, moved: bool = False) -> dict[str, Runs]:
+        options: dict[str, Any] = {"particles": 30, "iterations": lab.size(1000, 30)}
+        configs = {n: js.Config(member(problems, n, moved), algorithm, **options) for n in EDGES}
+        return {n: lab.run(c, 30, "acpso", label, n, "moved" * moved) for n, c in configs.items()}
 
     field = {**BASELINES, "ACPSO": js.variants.acpso()}
-    plain, moved = ({k: cells(a, moved) for k, a in field.items()} for moved in (False, True))
+    plain, moved = ({k: cells(k, a, moved) for k, a in field.items()} for moved in (False, True))
     own, budget = plain["ACPSO"], plain["SPSO"]["sphere"].evaluations[0]
     equal = {name: runs.within(runs.spent, budget) for name, runs in own.items()}
-    readings = {
-        ", ".join(f"`{k}={v!r}`" for k, v in options.items()): cells(js.variants.acpso(**options))
-        for options in lab.size(READINGS, ())
-    }
+    readings = {}
+    for options in lab.size(READINGS, ()):
+        label = ", ".join(f"`{k}={v!r}`" for k, v in options.items())
+        readings[label] = cells(label, js.variants.acpso(**options))
 
     def row(label: str, runs: dict[str, Runs]) -> list[str]:
         return [label, *(centre(runs[name].value) for name in EDGES)]

@@ -7,7 +7,7 @@ import numpy as np
 import jaxswarm as js
 
 from . import figures
-from .lab import Lab, Runs, configure
+from .lab import Lab, Runs
 from .printed import CHAOS_AT_END, CHAOS_TO_TARGET
 from .suite import member
 from .verdicts import beside, mean, near, number, verdict
@@ -17,10 +17,15 @@ FIELD = {"PSO": js.variants.pso(w=0.7, c1=2, c2=2, vmax=0.05), "CHPSO": js.varia
 READINGS: tuple[dict[str, Any], ...] = ({"radius": 0.01}, {"radius": 1}, {"one_dimension": True})
 
 
+def _searches(state: js.State) -> Any:
+    return state.memory.get("chaos_searches", 0)
+
+
 def _config(name: str, algorithm: js.Algorithm, moved: bool, **options: Any) -> js.Config:
     box = {"bounds": (-100, 100), "start": (40, 50)}
     problems = {each: js.problems.get(each, 10, **box) for each in CHAOS_AT_END}
-    return configure(member(problems, name, moved), algorithm, particles=40, **options)
+    problem = member(problems, name, moved)
+    return js.Config(problem, algorithm, particles=40, record={"searches": _searches}, **options)
 
 
 def to_target(lab: Lab, name: str, label: str) -> js.Config:
@@ -32,9 +37,9 @@ def to_target(lab: Lab, name: str, label: str) -> js.Config:
 def _table_1(lab: Lab) -> None:
     rows = []
     for name, printed in CHAOS_TO_TARGET.items():
-        cells = {label: lab.run(to_target(lab, name, label), 100) for label in FIELD}
+        cells = {k: lab.run(to_target(lab, name, k), 100, "chpso target", k, name) for k in FIELD}
         costs = {
-            label: (r.iterations + SEARCH_STEPS * r.searches, r.iterations, r.evaluations)
+            label: (r.iterations + SEARCH_STEPS * r.searched[:, -1], r.iterations, r.evaluations)
             for label, r in cells.items()
         }
         for label, runs in cells.items():
@@ -75,6 +80,7 @@ def _table_2(lab: Lab) -> None:
                 label: lab.run(
                     _config(name, algorithm, moved, iterations=length),
                     100 if label in FIELD and not moved else 30,
+                    *("chpso end", label, name, "moved" * moved),
                 )
                 for label, algorithm in (FIELD if moved else {**FIELD, **readings}).items()
             }

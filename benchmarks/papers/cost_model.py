@@ -3,11 +3,10 @@
 import numpy as np
 
 import jaxswarm as js
-from jaxswarm import spaces
 from jaxswarm.parts import FeasibleStart, repaired
 
 from . import figures
-from .lab import Lab, configure
+from .lab import Lab
 from .printed import COST_MODEL, RATIOS, SPARES
 from .verdicts import beside, number, verdict
 
@@ -22,16 +21,16 @@ def config(n: int, label: str, vmax: float = 0.05, target: bool = False) -> js.C
     pso, chpso = js.variants.pso(**options), js.variants.chpso(variance=0.1, **options)
     goal = problem.optimum * (1 + TOLERANCE) if target else -np.inf
     algorithm = repaired(pso if label == "PSO" else chpso)
-    return configure(problem, algorithm, iterations=50, target=goal)
+    return js.Config(problem, algorithm, iterations=50, target=goal)
 
 
 def _table_3(lab: Lab) -> None:
     rows = []
     for n in lab.size(range(1, 27), range(19, 21)):
         cell = config(n, "CHPSO")
-        runs = lab.run(cell, 10)
-        best = spaces.decode(cell.problem.space, runs.best[runs.value.argmin()])
-        m, r = int(best["m"]), float(best["r"])
+        runs = lab.run(cell, 10, "spares", n)
+        best = runs.value.argmin()
+        m, r = int(runs.best["m"][best]), float(runs.best["r"][best])
         off = r / RATIOS[n - 1] - 1
         judged = "reproduced" if m == SPARES[n - 1] and abs(off) <= 0.03 else "not reproduced"
         costs = f"{runs.value.min():.3f}", f"{cell.problem.optimum:.3f}"
@@ -44,7 +43,7 @@ def _table_4(lab: Lab) -> None:
     optimum = js.problems.fault_tolerance(20).optimum
     rows: list[list[object]] = []
     for vmax, trials in ((0.05, 200), (0.5, 50)):
-        cells = {label: lab.run(config(20, label, vmax), trials) for label in COST_MODEL}
+        cells = {k: lab.run(config(20, k, vmax), trials, "cost", k, vmax) for k in COST_MODEL}
         base, own = cells.values()
         equal = own.within(own.spent, base.evaluations[:, None])
         settings = [("", own.value, TOLERANCE), (", equal evaluations", equal, TOLERANCE)]

@@ -5,7 +5,7 @@ import numpy as np
 import jaxswarm as js
 from jaxswarm.parts import Canonical, Constricted
 
-from .lab import Lab, Runs, configure
+from .lab import Lab, Runs
 from .printed import FINE_TUNING
 from .suite import member
 from .verdicts import beside, mean, verdict
@@ -27,7 +27,7 @@ def config(lab: Lab, name: str, algorithm: js.Algorithm, moved: bool = False) ->
     """A run to the tolerance."""
     problem = member({name: js.problems.get(name, 30) for name in TARGETS}, name, moved)
     length = lab.size(3000, 300)
-    return configure(
+    return js.Config(
         problem, algorithm, particles=30, iterations=length, every=length, target=TARGETS[name]
     )
 
@@ -53,10 +53,10 @@ def main(lab: Lab) -> None:
     for name, printed in FINE_TUNING.items():
         for moved in (False, True):
             field = FIELD if moved else {**FIELD, **lab.size(READINGS, {})}
-            cells = {
-                label: lab.run(config(lab, name, a, moved), 20 if "eq. 1" in label else 100)
-                for label, a in field.items()
-            }
+            cells = {}
+            for label, algorithm in field.items():
+                cell, trials = config(lab, name, algorithm, moved), 20 if "eq. 1" in label else 100
+                cells[label] = lab.run(cell, trials, "fine tuning", label, name, "moved" * moved)
             for label, runs in cells.items():
                 figures = printed.get(label) if not moved else None
                 _, iterations, percent = figures or (None, None, None)

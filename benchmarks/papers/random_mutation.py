@@ -10,7 +10,7 @@ from jaxswarm.experiments.statistics import holm
 from jaxswarm.parts import FitnessInertia
 
 from . import figures
-from .lab import Lab, Runs, configure
+from .lab import Lab, Runs
 from .printed import MUTATION
 from .suite import member
 from .verdicts import beside, centre, near, number, verdict
@@ -49,7 +49,13 @@ def config(lab: Lab, name: str, label: str, moved: bool = False, **options: Any)
     problem = member({each: js.problems.get(each, 30) for each in MUTATION}, name, moved)
     particles, length = lab.size((200, 1000), (10, 30))
     algorithm = js.variants.get(recipe, **options)
-    return configure(problem, algorithm, particles=particles, iterations=length, every=EVERY)
+    return js.Config(problem, algorithm, particles=particles, iterations=length, every=EVERY)
+
+
+def _run(lab: Lab, trials: int, name: str, label: str, moved: bool = False, **options: Any) -> Runs:
+    cell = config(lab, name, label, moved, **options)
+    changes = (f"{k}={v}" for k, v in options.items())
+    return lab.run(cell, trials, "psormp", label, name, "moved" * moved, *changes)
 
 
 def impossible(name: str, success: float, mean: float, best: float) -> str:
@@ -113,7 +119,7 @@ def _readings(lab: Lab) -> None:
     for label, options in lab.size(READINGS, READINGS[:1]):
         row = [", ".join([label, *(f"`{key}={value}`" for key, value in options.items())])]
         for name, moved in columns:
-            runs = lab.run(config(lab, name, label, moved, **options), FEW)
+            runs = _run(lab, FEW, name, label, moved, **options)
             row.append(centre(runs.value + _OPTIMA.get(name, 0)))
         rows.append(row)
     header = [name.title() + ", moved" * moved for name, moved in columns]
@@ -124,7 +130,7 @@ def _sweep(lab: Lab) -> None:
     ranges = [tenths / 10 for tenths in range(1, 10)]
     # The default range is left out of the options, so that its cell is table 10's.
     options: dict[float, Any] = {r4: {} if r4 == 0.5 else {"r4": r4} for r4 in ranges}
-    cells = {r4: lab.run(config(lab, "schwefel", "PSORMP", **options[r4]), 50) for r4 in ranges}
+    cells = {r4: _run(lab, 50, "schwefel", "PSORMP", **options[r4]) for r4 in ranges}
     judged = verdict(cells[0.5].value, (cells[r4].value for r4 in ranges if r4 != 0.5))
     rows = [
         ["mean", *(number(c.value.mean() + _OPTIMA["schwefel"]) for c in cells.values()), judged],
@@ -157,7 +163,7 @@ def _draw(lab: Lab, plain: Table) -> None:
 def _tables(lab: Lab) -> None:
     names = functions(lab)
     plain, moved = (
-        {n: {k: lab.run(config(lab, n, k, moved), trials) for k in RECIPES} for n in names}
+        {n: {k: _run(lab, trials, n, k, moved) for k in RECIPES} for n in names}
         for moved, trials in ((False, 100), (True, FEW))
     )
     header = ["function", "algorithm", "success", "mean", "best", '"time" / sd', "adjusted p"]

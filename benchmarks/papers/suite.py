@@ -8,13 +8,12 @@ from jax import Array, lax
 
 import jaxswarm as js
 from jaxswarm.parts import Node
-from jaxswarm.problems.landscape import Landscape
 
 _SHIFT = 1
 
 
 class _OneOf(Node):
-    landscapes: tuple[Landscape, ...]
+    landscapes: tuple[Any, ...]
     index: Any
 
     def __call__(self, x: Array, **noise: Any) -> Array:
@@ -29,7 +28,6 @@ def member(problems: dict[str, js.Problem], name: str, moved: bool = False) -> j
     return own.replace(objective=objective, name="suite")
 
 
-def _centred(problem: js.Problem) -> Landscape:
-    landscape = problem.objective
-    assert isinstance(landscape, Landscape)
+def _centred(problem: js.Problem) -> Any:
+    landscape: Any = problem.objective
     return landscape.replace(centre=np.broadcast_to(landscape.optimum_at, problem.dim))

@@ -13,15 +13,21 @@ from .lab import Lab
 from .verdicts import beside, mean, number, verdict
 
 
-def _seconds(lab: Lab, config: js.Config, runs: int, warm: set[object]) -> np.ndarray:
+@jax.jit
+def _trial(key: jax.Array, config: js.Config) -> tuple[jax.Array, js.History | None]:
+    result = js.run(key, config)
+    return result.success, result.history
+
+
+def _seconds(config: js.Config, runs: int, warm: set[object]) -> np.ndarray:
     """The time of each lone trial, from the same starts; infinite if it missed its target."""
     if (structure := jax.tree.structure(config)) not in warm:
         warm.add(structure)
-        lab.trial(0, config)
+        jax.device_get(_trial(jax.random.key(0), config))
     seconds = []
     for seed in range(runs):
         begun = time.perf_counter()
-        reached = lab.trial(seed, config)["success"]
+        reached, _ = jax.device_get(_trial(jax.random.key(seed), config))
         seconds.append(time.perf_counter() - begun if reached else np.inf)
     return np.array(seconds)
 
@@ -32,7 +38,7 @@ def _table_11(lab: Lab, runs: int, warm: set[object]) -> str:
         column = list(printed.MUTATION).index(name)
         papers = {label: row[column] for label, row in printed.MUTATION_SECONDS.items()}
         ours = {
-            label: _seconds(lab, random_mutation.config(lab, name, label), runs, warm).mean()
+            label: _seconds(random_mutation.config(lab, name, label), runs, warm).mean()
             for label in papers
         }
         ratio = ours["PSORMP"] / ours["PSO"]
@@ -57,7 +63,7 @@ def _to_target(lab: Lab, runs: int, warm: set[object]) -> str:
     ]
     lines = []
     for title, ((slow, first), (fast, second)) in races.items():
-        base, own = (_seconds(lab, config, runs, warm) for config in (first, second))
+        base, own = (_seconds(config, runs, warm) for config in (first, second))
         means = [mean(seconds[seconds < np.inf]) for seconds in (base, own)]
         judged = verdict(own, [base], 1 - means[1] / means[0] >= (1 - fast / slow) / 2)
         lines.append([title, beside(slow, means[0]), beside(fast, means[1]), judged])

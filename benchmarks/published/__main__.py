@@ -1,18 +1,19 @@
 """Run two published tables again, and show the printed figures beside the measured ones."""
 
 import argparse
-import sys
-from collections.abc import Callable
+import shutil
+from pathlib import Path
 
 import numpy as np
 
 from ..report import publish, table
 from . import printed
-from .causes import RERUNS, Cell
-from .experiments import EVALUATIONS, LIANG, ZHAN, Paper, Runs, saved
+from .causes import RERUNS
+from .experiments import EVALUATIONS, LIANG, ZHAN, Cell, Paper, Runs, measure
 from .verdict import agrees
 
-Measure = Callable[[Cell], Runs]
+RESULTS = Path(__file__).resolve().parents[2] / "results" / "published"
+
 Cells = dict[tuple[str, str], Runs]
 
 
@@ -52,15 +53,15 @@ def _speeds(cells: Cells) -> str:
     return table(["Function", "", *ZHAN.methods], rows)
 
 
-def _cells(paper: Paper, measure: Measure) -> Cells:
-    return {(f, m): measure(Cell(paper, f, m)) for m in paper.methods for f in paper.functions}
+def _table_cells(paper: Paper) -> list[Cell]:
+    return [Cell(paper, f, m) for m in paper.methods for f in paper.functions]
 
 
-def _causes(measure: Measure) -> str:
+def _causes(found: dict[str, Runs]) -> str:
     rows = []
     for cell in RERUNS:
         paper, function, method = cell.paper, cell.row, cell.column
-        runs = measure(cell)
+        runs = found[cell.label]
         figures = _spread(*paper.figure(function, method)), _measured(paper, function, method, runs)
         rows.append([paper.name, function, method, cell.change, *figures])
     return table(["Table", "Function", "Column", "Change", "Printed", "Measured"], rows)
@@ -74,19 +75,23 @@ def main() -> None:
     parser.add_argument("--resume", action="store_true", help="reuse the cells saved in results/")
     options = parser.parse_args()
 
-    def measure(cell: Cell) -> Runs:
-        print(cell.paper.name, cell.column, cell.row, cell.change, file=sys.stderr)
-        runs, budget = (2, 2000) if options.quick else (cell.paper.runs, EVALUATIONS)
-        function = cell.function or cell.paper.functions[cell.row]
-        method = cell.method or cell.paper.methods[cell.column]
-        threshold = printed.ZHAN_SPEED.get(cell.row, (0.0,))[0]
-        return saved(options.resume, function, method, runs, threshold, budget * cell.budgets)
+    found: dict[str, Runs] = {}
+    for paper in (ZHAN, LIANG):
+        runs, budget = (2, 2000) if options.quick else (paper.runs, EVALUATIONS)
+        folder = None if options.quick else RESULTS / paper.name.lower()
+        if folder and folder.exists() and not options.resume:
+            shutil.rmtree(folder)
+        reruns = [cell for cell in RERUNS if cell.paper is paper]
+        found |= measure([*_table_cells(paper), *reruns], runs, budget, folder)
 
-    cells = _cells(ZHAN, measure)
-    publish("published.md", "zhan", _values(ZHAN, cells), options.write)
-    publish("published.md", "speed", _speeds(cells), options.write)
-    publish("published.md", "liang", _values(LIANG, _cells(LIANG, measure)), options.write)
-    publish("published.md", "causes", _causes(measure), options.write)
+    zhan, liang = (
+        {(cell.row, cell.column): found[cell.label] for cell in _table_cells(paper)}
+        for paper in (ZHAN, LIANG)
+    )
+    publish("published.md", "zhan", _values(ZHAN, zhan), options.write)
+    publish("published.md", "speed", _speeds(zhan), options.write)
+    publish("published.md", "liang", _values(LIANG, liang), options.write)
+    publish("published.md", "causes", _causes(found), options.write)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """The cells that miss, each run again with the one change that should explain it."""
 
 import dataclasses
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 import jaxswarm as js
-from jaxswarm._base.pytree import with_fields
 
-from .experiments import DIM, LIANG, ZHAN, Function, Method, Paper
+from .experiments import DIM, LIANG, ZHAN, Cell, Function
 
 
 class PlaneRotated(Function):
@@ -24,20 +23,8 @@ class PlaneRotated(Function):
             angle = rng.uniform(-np.pi / 4, np.pi / 4)
             cosine, sine = np.cos(angle), np.sin(angle)
             matrix[:, plane] = matrix[:, plane] @ [[cosine, sine], [-sine, cosine]]
-        problem = super().problem(walls, seed)
-        return problem.replace(objective=with_fields(problem.objective, rotation=matrix))
-
-
-class Cell(NamedTuple):
-    """A cell of a paper's table, and anything that is changed in it."""
-
-    paper: Paper
-    row: str
-    column: str
-    change: str = ""
-    function: Function | None = None
-    method: Method | None = None
-    budgets: int = 1
+        problem: Any = super().problem(walls, seed)
+        return problem.replace(objective=problem.objective.replace(rotation=matrix))
 
 
 _TURNED = PlaneRotated(*dataclasses.astuple(ZHAN.functions["Rotated Rastrigin"]))

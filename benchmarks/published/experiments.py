@@ -1,14 +1,14 @@
-"""The two papers' set-ups, and the measuring of one cell."""
+"""The two papers' set-ups, and the measuring of their cells."""
 
 import dataclasses
-import hashlib
-import json
+import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
+from tqdm import tqdm
 
 import jaxswarm as js
 from jaxswarm import parts, variants
@@ -16,7 +16,6 @@ from jaxswarm import parts, variants
 from . import printed
 
 DIM, PARTICLES, EVALUATIONS = 30, 40, 200_000
-CACHE = Path(__file__).resolve().parents[2] / "results" / "published"
 
 _OPEN = 1000  # A box this many times as wide stands for no box.
 
@@ -65,6 +64,28 @@ class Paper:
     def figure(self, function: str, method: str) -> tuple[float, float]:
         """One printed cell."""
         return self.figures[function][list(self.methods).index(method)]
+
+
+class Cell(NamedTuple):
+    """A cell of a paper's table, and anything that is changed in it."""
+
+    paper: Paper
+    row: str
+    column: str
+    change: str = ""
+    function: Function | None = None
+    method: Method | None = None
+    budgets: int = 1
+
+    @property
+    def label(self) -> str:
+        """A name that no other cell has."""
+        return ", ".join(filter(None, (self.paper.name, self.row, self.column, self.change)))
+
+    @property
+    def searched(self) -> Function:
+        """The row's function, unless it is changed."""
+        return self.function or self.paper.functions[self.row]
 
 
 def unwalled(name: str, **options: Any) -> Method:
@@ -125,7 +146,6 @@ LIANG = Paper(
 )
 
 _PLAIN = sorted({f.name for paper in (ZHAN, LIANG) for f in paper.functions.values()} - {"quartic"})
-_run = jax.jit(js.run)
 
 
 def _plain_function(x: jax.Array, which: jax.Array) -> jax.Array:
@@ -149,36 +169,38 @@ class Runs:
     reached: np.ndarray
 
 
+def _config(cell: Cell, seed: int, evaluations: int) -> js.Config:
+    method = cell.method or cell.paper.methods[cell.column]
+    return js.Config(
+        _problem(cell.searched, method.walls, seed),
+        method.algorithm,
+        particles=method.particles,
+        evaluations=evaluations * cell.budgets,
+        history="full",
+    )
+
+
+def _outcome(cell: Cell, trial: Any) -> tuple[float, float]:
+    best = trial["history.value"][0] + cell.searched.offset
+    threshold = printed.ZHAN_SPEED.get(cell.row, (0.0,))[0]
+    return best[-1], np.append(trial["history.evaluations"][0, best <= threshold], np.nan)[0]
+
+
 def measure(
-    function: Function,
-    method: Method,
-    runs: int,
-    threshold: float = 0.0,
-    evaluations: int = EVALUATIONS,
-) -> Runs:
-    """Run one cell in float64. Run i has the key and the rotation of seed i."""
-    values, reached = [], []
+    cells: Sequence[Cell], runs: int, evaluations: int = EVALUATIONS, folder: Path | None = None
+) -> dict[str, Runs]:
+    """Run cells in float64, and return them by label.
+
+    Run i has the key and the rotation of seed i, so it is a study of its own in `folder`.
+    """
+    grid, outcomes = {"cell": {cell.label: cell for cell in cells}}, []
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
     with jax.enable_x64():
-        for seed in range(runs):
-            problem = _problem(function, method.walls, seed)
-            config = js.Config(
-                problem, method.algorithm, particles=method.particles, evaluations=evaluations
-            )
-            history = jax.device_get(_run(jax.random.key(seed), config).history)
-            best = history.value + function.offset
-            values.append(best[-1])
-            reached.append(np.append(history.evaluations[best <= threshold], np.nan)[0])
-    return Runs(np.array(values), np.array(reached))
-
-
-def saved(resume: bool, *cell: Any) -> Runs:
-    """`measure(*cell)`, saved as it finishes. With `resume`, a cell saved earlier is reused."""
-    path = CACHE / f"{hashlib.sha256(repr(cell).encode()).hexdigest()[:16]}.json"
-    if resume and path.exists():
-        return Runs(*map(np.array, json.loads(path.read_text())))
-    runs = measure(*cell)
-    CACHE.mkdir(parents=True, exist_ok=True)
-    partial = path.with_suffix(".partial")
-    partial.write_text(json.dumps([runs.values.tolist(), runs.reached.tolist()]))
-    partial.replace(path)
-    return runs
+        for seed in tqdm(range(runs), unit="run", disable=None):
+            build = functools.partial(_config, seed=seed, evaluations=evaluations)
+            path = folder / f"{seed}.npz" if folder else None
+            study = js.sweep(seed, build, grid, path=path, progress=False)
+            outcomes.append([_outcome(*pair) for pair in zip(cells, study.cells, strict=True)])
+    by_cell = np.transpose(outcomes, (1, 2, 0))
+    return {cell.label: Runs(*arrays) for cell, arrays in zip(cells, by_cell, strict=True)}

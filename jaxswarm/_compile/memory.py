@@ -12,9 +12,8 @@ def trial_bytes(config: Config) -> tuple[int, int]:
     """Lower bounds on the bytes of one trial's swarm and of its history."""
     width = jnp.result_type(float).itemsize
     swarm = config.particles * config.problem.dim
-    row = {None: 0, "swarm": 3 + swarm + config.particles}.get(config.history, 3) + len(
-        config.record
-    )
+    built_in = {None: 0, "swarm": 3 + swarm + config.particles}.get(config.history, 3)
+    row = built_in + len(config.record)
     return _SWARM_ARRAYS * swarm * width, config.rows * row * width
 
 

@@ -7,10 +7,10 @@ from benchmarks import league, report
 
 
 def test_problems_as_data_keep_their_values(x64):
-    evaluate = jax.jit(league.as_data(league.contests()[0]["sphere"]).objective)
+    evaluate = jax.jit(league.as_data(league.contests()["sphere"]).objective)
     x = np.random.default_rng(0).uniform(-5, 5, league.DIM)
     for label in ("ackley", "schwefel (shifted)", "rosenbrock (rotated)", "ellipsoid (rotated)"):
-        problem = league.contests()[0][label]
+        problem = league.contests()[label]
         expected = float(jax.jit(problem.objective.__call__)(x))
         assert evaluate(x, *league.as_data(problem).args) == pytest.approx(expected, 1e-12)
 
@@ -18,7 +18,7 @@ def test_problems_as_data_keep_their_values(x64):
 def test_standings_rank_and_flag_and_can_be_retimed(tmp_path, monkeypatch):
     def trials(centred, moved):
         spread = np.linspace(1, 1.1, 9)
-        return {k: list(spread * (moved if "(" in k else centred)) for k in league.contests()[0]}
+        return {k: list(spread * (moved if "(" in k else centred)) for k in league.contests()}
 
     study = league.study_of({"pso": trials(2, 2), "lucky": trials(0, 5), "good": trials(1, 1)})
     rows, significance = league.standings(study)
@@ -46,14 +46,10 @@ def test_standings_rank_and_flag_and_can_be_retimed(tmp_path, monkeypatch):
     ]
 
 
-def test_results_are_kept_until_the_variant_changes(tmp_path, monkeypatch):
-    monkeypatch.setattr(league, "RESULTS", tmp_path)
-    calls = []
-
-    def measure(algorithm):
-        calls.append(algorithm)
-        return len(calls)
-
-    runs = [(0.7, False), (0.7, False), (0.6, False), (0.6, True)]
-    found = [league.kept(measure, "pso", js.variants.pso(w=w), fresh=fresh) for w, fresh in runs]
-    assert found == [1, 1, 2, 3]
+def test_saved_trials_are_not_taken_for_another_variants(tmp_path):
+    path = tmp_path / "pso.npz"
+    found = league.errors(js.variants.pso(), 80, 2, path)
+    assert list(found) == list(league.contests())
+    assert league.errors(js.variants.pso(), 80, 2, path) == found
+    with pytest.raises(ValueError, match="other settings"):
+        league.errors(js.variants.pso(w=0.6), 80, 2, path)

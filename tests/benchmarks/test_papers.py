@@ -4,7 +4,7 @@ import pytest
 
 import jaxswarm as js
 from benchmarks.papers import fine_tuning, random_mutation
-from benchmarks.papers.lab import Lab, Runs, configure
+from benchmarks.papers.lab import Lab, Runs
 from benchmarks.papers.printed import MUTATION
 from benchmarks.papers.suite import member
 from benchmarks.papers.verdicts import beside, mean, verdict
@@ -38,7 +38,7 @@ def test_a_quick_experiment_prints_its_table_and_saves_nothing(x64, tmp_path, ca
 def test_fine_tuning_is_judged_by_its_gain(iterations, successes, expected):
     def runs(iterations, successes):
         index = np.arange(100)
-        return Runs(None, index < successes, iterations + index % 10, *[None] * 6)
+        return Runs(None, index < successes, iterations + index % 10, *[None] * 5)
 
     assert fine_tuning._judge("griewank", runs(1000, 90), runs(iterations, successes)) == expected
 
@@ -47,15 +47,19 @@ def test_a_mean_over_no_runs_is_printed_as_none():
     assert beside(None, mean(np.array([]))) == "- / none"
 
 
-def test_a_batch_is_run_once_and_other_numbers_are_another_cell(tmp_path, monkeypatch):
-    lab, seeds = Lab(folder=tmp_path), []
-    fields = dict.fromkeys(["value", "success", "iterations", "evaluations", "best"], np.ones(10))
-    fields |= dict.fromkeys(["searches", "curve", "spent", "searched"], np.ones(10))
-    monkeypatch.setattr(lab, "trial", lambda seed, config: seeds.append(seed) or fields)
-    for w, trials in ((0.5, 20), (0.5, 30), (0.6, 10)):
-        runs = lab.run(configure(js.problems.sphere(2), js.variants.pso(w=w)), trials)
-        assert len(runs.value) == trials
-    assert seeds == [0, 1, 2, 0]
+def test_a_cell_is_saved_by_batch_and_other_numbers_are_refused(tmp_path):
+    lab = Lab(folder=tmp_path)
+    config = js.Config(js.problems.sphere(2), js.variants.pso(w=0.5), iterations=130)
+    lab.run(config, 10, "a table", "`w=0.5`")
+    first = tmp_path / "a-table-w=0.5" / "0.npz"
+    saved = first.stat().st_mtime_ns
+    runs = lab.run(config, 20, "a table", "`w=0.5`")
+    assert first.stat().st_mtime_ns == saved
+    second = js.run(1, config.replace(trials=10))
+    assert runs.curve.shape == (20, 131)
+    np.testing.assert_allclose(runs.curve[10:, :5], second.history.value[:, :5], 1e-4)
+    with pytest.raises(ValueError, match="other settings"):
+        lab.run(config.replace(algorithm=js.variants.pso(w=0.6)), 10, "a table", "`w=0.5`")
 
 
 def test_a_suites_members_are_the_librarys_functions_in_one_structure():

@@ -17,6 +17,6 @@ def test_a_full_history_keeps_every_row_of_a_run(tmp_path):
 
 def test_a_full_history_is_the_usual_one_outside_a_study():
     result = js.minimize(
-        lambda x: x**2, js.Real(-1, 1), "pso", iterations=3, history="full", seed=0
+        lambda x: x**2, js.Real(-1, 1), algorithm="pso", iterations=3, history="full", seed=0
     )
     assert result.history.value.shape == (4,)
