@@ -10,7 +10,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts, variants
-from jaxswarm._compile.tracing import snapshots
+from jaxswarm._compile.tracing import user_code
 
 BOX, SPHERE = js.Real(-1, 1, 2), js.problems.sphere(2)
 run = jax.jit(js.run)
@@ -203,8 +203,8 @@ def test_mixed_choices_keep_their_types_and_a_masked_value_is_a_failure(tmp_path
 
 def test_a_wrapped_built_in_objective_counts_as_the_users_own():
     wrapper = functools.wraps(SPHERE.objective.formula)(lambda x: x[0])
-    assert snapshots.is_foreign(js.Problem(wrapper, BOX))
-    assert not snapshots.is_foreign(SPHERE)
+    assert user_code.found_in(js.Problem(wrapper, BOX))
+    assert not user_code.found_in(SPHERE)
 
 
 class Short(js.parts.Boundary):

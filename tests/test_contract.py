@@ -15,7 +15,7 @@ from jax.sharding import Mesh, PartitionSpec
 
 import jaxswarm as js
 from jaxswarm._base.pytree import with_fields
-from jaxswarm._engine.running import trial_keys
+from jaxswarm._compile.batching import trial_keys
 from tests.cases import ILLEGAL, problem_for
 
 KEY = jax.random.key(7)

@@ -12,7 +12,7 @@ import pytest
 
 from jaxswarm import parts
 from jaxswarm._backend import jaxprs
-from jaxswarm._compile.tracing import reachable
+from jaxswarm._compile.tracing import user_code
 
 SETTINGS = {"scale": 1.0}
 
@@ -33,11 +33,11 @@ class Slotted:
 
 
 def test_a_part_changes_with_a_global_that_its_helper_reads(monkeypatch):
-    before = reachable.state([Mine])
+    before = user_code.readable_state([Mine])
     assert before is not None
-    assert reachable.state([Mine]) == before
+    assert user_code.readable_state([Mine]) == before
     monkeypatch.setitem(SETTINGS, "scale", 2.0)
-    assert reachable.state([Mine]) not in (before, None)
+    assert user_code.readable_state([Mine]) not in (before, None)
 
 
 @pytest.mark.parametrize("wrap", [lambda f: f, jax.jit, functools.partial])
@@ -55,17 +55,17 @@ def test_a_closure_changes_with_what_it_holds(wrap):
         lambda: setattr(model, "inner", jnp.ones(1)),
     ]
     for change in changes:
-        before = reachable.state([function])
+        before = user_code.readable_state([function])
         assert before is not None
-        assert reachable.state([function]) == before
+        assert user_code.readable_state([function]) == before
         change()
-        assert reachable.state([function]) != before
+        assert user_code.readable_state([function]) != before
 
 
 def test_what_cannot_be_looked_into_is_unknown():
     rng, many = np.random.default_rng(0), [[i] for i in range(20_000)]
     for function in (lambda: rng.random(), lambda: os.environ, lambda: open("a"), lambda: many):  # noqa: SIM115
-        assert reachable.state([function]) is None
+        assert user_code.readable_state([function]) is None
 
 
 class Dotted(dict):
@@ -76,6 +76,6 @@ def test_no_object_on_the_way_to_an_array_stops_the_search():
     y, masked, gone = np.ones(2), np.ma.masked_all(2), weakref.proxy(set())
     held = Dotted(others=[masked, weakref.ref(masked), gone], rows=list(range(20_000)), y=[[y]])
     copies = jaxprs.arrays(jax.make_jaxpr(lambda: y)())
-    assert all(found is y for found in reachable.originals(copies, [held]).values())
-    assert len(reachable.originals(copies, [held])) == len(reachable.originals(copies, [y]))
-    assert reachable.state([held]) is None
+    assert all(found is y for found in user_code.originals(copies, [held]).values())
+    assert len(user_code.originals(copies, [held])) == len(user_code.originals(copies, [y]))
+    assert user_code.readable_state([held]) is None

@@ -283,10 +283,10 @@ def test_a_changing_number_gives_one_warning_and_old_programs_are_freed():
 
 def test_the_programs_kept_are_bounded(monkeypatch):
     monkeypatch.setattr(programs, "_entries", type(programs._entries)())
-    first = programs.jitted(abs, np.zeros(0), ())
+    first = programs.jitted(abs, np.zeros(0))
     for size in range(1, 2 * programs.MOST_PROGRAMS):
-        programs.jitted(abs, np.zeros(size), ())
-        assert programs.jitted(abs, np.zeros(0), ()) is first
+        programs.jitted(abs, np.zeros(size))
+        assert programs.jitted(abs, np.zeros(0)) is first
     assert len(programs._entries) == programs.MOST_PROGRAMS
 
 

@@ -3,15 +3,15 @@
 import collections
 import functools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from jax.extend import core
+from . import jaxprs
 
 # Time is counted in launches, of about two microseconds each.
 OPERATIONS = 2e7
 """The arithmetic operations that take as long as a launch."""
-QUESTION = 10
+READBACK = 10
 """The launches that a flag read by the host is worth, with the copies around a branch."""
 
 # The primitives whose names begin so end a fused kernel.
@@ -55,9 +55,9 @@ def of(jaxpr: Any) -> Cost:
 
 
 def _of_equation(equation: Any) -> Cost:
-    name, inner = equation.primitive.name, list(_inner(equation))
+    name, inner = equation.primitive.name, list(jaxprs.inside(equation))
     if "callback" in name or name in _ROUTINES:
-        return Cost(1, QUESTION, math.inf, "callback" in name)
+        return Cost(1, READBACK, math.inf, "callback" in name)
     if not inner or name.startswith(_APART):
         return Cost(1, name.startswith(_APART), _operations(equation))
     once = total(map(of, inner))
@@ -67,7 +67,7 @@ def _of_equation(equation: Any) -> Cost:
         return once._replace(
             launches=trips * (once.launches + 1), operations=trips * once.operations
         )
-    return once._replace(launches=once.launches + QUESTION) if name == "cond" else once
+    return once._replace(launches=once.launches + READBACK) if name == "cond" else once
 
 
 def _operations(equation: Any) -> float:
@@ -101,7 +101,9 @@ def workspace(jaxpr: Any, shared: bool = False) -> int:
             if shared or any(flags):
                 private.update(map(id, equation.outvars))
                 made = sum(map(bytes_of, equation.outvars))
-                inside = (peak(j, tuple(_inputs(equation, j, flags))) for j in _inner(equation))
+                inside = (
+                    peak(j, tuple(_inputs(equation, j, flags))) for j in jaxprs.inside(equation)
+                )
                 most = max(most, alive + max([made, *inside]))
                 alive += made
                 for v in equation.outvars:
@@ -120,7 +122,7 @@ def _inputs(equation: Any, inner: Any, flags: list[bool]) -> list[bool]:
         known = flags[max(len(flags) - count, 0) :]
     elif name == "while":
         tested, used = parameters["cond_nconsts"], parameters["body_nconsts"]
-        is_body = inner is next(_inner(equation, ["body_jaxpr"]))
+        is_body = inner is next(jaxprs.inside(equation, ["body_jaxpr"]))
         known = flags[tested : tested + used] if is_body else flags[:tested]
     return [*known, *[True] * (count - len(known))]
 
@@ -129,10 +131,3 @@ def bytes_of(variable: Any) -> int:
     """The size of a jaxpr's variable."""
     array = variable.aval
     return array.size * array.dtype.itemsize if hasattr(array, "dtype") else 0
-
-
-def _inner(equation: Any, names: Iterable[str] | None = None) -> Iterator[Any]:
-    for parameter in (equation.params[name] for name in names or equation.params):
-        for inner in parameter if isinstance(parameter, tuple) else (parameter,):
-            if isinstance(inner, core.ClosedJaxpr | core.Jaxpr):
-                yield getattr(inner, "jaxpr", inner)

@@ -5,7 +5,7 @@ from times. They choose among programs that agree to rounding.
 """
 
 from . import form
-from .cost import QUESTION, Cost
+from .cost import READBACK, Cost
 
 PERIOD = 4
 """The iterations of a block after which its kernels repeat."""
@@ -15,8 +15,8 @@ _FEWEST_BLOCKS = 5  # A short run does not repay the compiling of a long block.
 _MOST_ROUNDS = 20  # Of a phase, in a block of its own.
 _LAUNCHES = 105  # A block adds about ten of its own, so it gains little beyond this many.
 _EQUATIONS = 6400  # The most to unroll, which bounds the time to compile.
-_SWARM_OPERATIONS = 400  # For each coordinate. An iteration with more has a dear objective.
-_QUESTIONS = 30  # The work between two questions is worth this many of them.
+_SWARM_OPERATIONS = 400  # For each coordinate. An iteration with more has an expensive objective.
+_READBACKS = 30  # The work between two read-backs is worth this many of them.
 
 
 def block(each: Cost, coordinates: int, length: int) -> int:
@@ -24,7 +24,7 @@ def block(each: Cost, coordinates: int, length: int) -> int:
     if each.effects:
         return 1
     most = min(_LONGEST, _LAUNCHES / max(each.launches, 1), _EQUATIONS / each.size)
-    if each.time(form.width()) - each.launches > 2 * QUESTION:
+    if each.time(form.width()) - each.launches > 2 * READBACK:
         # Launches no longer matter. A short block still saves passes over the swarm.
         cheap = each.operations <= _SWARM_OPERATIONS * coordinates
         most = min(most, PERIOD if cheap else 1)
@@ -35,12 +35,12 @@ def _whole_periods(most: float) -> int:
     return int(most // PERIOD * PERIOD if most > PERIOD else max(most, 1))
 
 
-def blocks_for_a_question(each: Cost, coordinates: int, length: int) -> tuple[int, int]:
-    """For a run that may stop early: the iterations in a block, and the blocks for each question.
+def blocks_per_readback(each: Cost, coordinates: int, length: int) -> tuple[int, int]:
+    """For a run that may stop early: the iterations in a block, and the blocks for each read-back.
 
-    Up to that many iterations are made in vain at the end, so a dear one is asked about each time.
+    Up to that many iterations are made in vain at the end, so an expensive one is checked at once.
     """
-    wanted = min(_QUESTIONS * QUESTION / max(each.time(form.width()), 1), _LONGEST, length)
+    wanted = min(_READBACKS * READBACK / max(each.time(form.width()), 1), _LONGEST, length)
     if each.effects or wanted < 2:
         return 1, 1
     size = _whole_periods(min(block(each, coordinates, length), wanted))
@@ -53,7 +53,7 @@ def masks(each: Cost, times: float = 1) -> bool:
     The wider the batch, the less often the answer is no.
     """
     trials = form.width()
-    return not each.effects and times * each.time(trials) <= min(2 + trials, 10) * QUESTION
+    return not each.effects and times * each.time(trials) <= min(2 + trials, 10) * READBACK
 
 
 def unroll() -> int:

@@ -1,32 +1,60 @@
-"""Reading a jaxpr, with those inside it, for the arrays and the Python code that it holds."""
+"""Making a jaxpr, and reading it and those inside it."""
 
-import hashlib
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 from jax.extend import core
 
-# Rules for derivatives and batches take no part in a function's value, and are new in each trace.
-_RULES = {"jvp_jaxpr_fun", "fwd_jaxpr_thunk", "bwd", "out_trees", "rule"}
+
+def trace(function: Callable[..., Any], *args: Any) -> tuple[Any, Any]:
+    """The closed jaxpr of `function(*args)`, never from JAX's cache, and its outputs' structure."""
+    closed, shapes = jax.make_jaxpr(lambda *given: function(*given), return_shape=True)(*args)
+    return closed, jax.tree.structure(shapes)
 
 
-def _is_jaxpr(value: Any) -> bool:
+def piece(jaxpr: Any, inputs: list[Any], equations: list[Any], outputs: list[Any]) -> Any:
+    """Some equations of a jaxpr, as a jaxpr of their own."""
+    unnamed = jaxpr.debug_info.with_unknown_names()
+    return jaxpr.replace(
+        constvars=[], invars=inputs, outvars=outputs, eqns=equations, debug_info=unnamed
+    )
+
+
+def is_jaxpr(value: Any) -> bool:
+    """Whether it is a jaxpr, closed or not."""
     return isinstance(value, core.ClosedJaxpr | core.Jaxpr)
 
 
-def _bare(jaxpr: Any) -> Any:
+def opened(jaxpr: Any) -> Any:
+    """The open jaxpr of one that may be closed."""
     return getattr(jaxpr, "jaxpr", jaxpr)
 
 
 def _inner(parameter: Any) -> Iterator[Any]:
-    if _is_jaxpr(parameter):
+    if is_jaxpr(parameter):
         yield parameter
     elif isinstance(parameter, tuple):
         for item in parameter:
             yield from _inner(item)
+
+
+def inside(equation: Any, names: Iterable[str] | None = None) -> Iterator[Any]:
+    """The jaxprs in an equation's parameters, or in those of these names."""
+    return map(opened, _inner(tuple(equation.params[name] for name in names or equation.params)))
+
+
+def cpu_equations(jaxpr: Any) -> Iterator[Any]:
+    """Every equation of a jaxpr that a CPU compiles, inside its loops, branches and calls too."""
+    for equation in jaxpr.eqns:
+        yield equation
+        inner = list(inside(equation))
+        if platforms := equation.params.get("branches_platforms"):
+            branch = next(i for i, names in enumerate(platforms) if names is None or "cpu" in names)
+            inner = [opened(equation.params["branches"][branch])]
+        for one in inner:
+            yield from cpu_equations(one)
 
 
 def nested(jaxpr: Any) -> Iterator[Any]:
@@ -36,7 +64,7 @@ def nested(jaxpr: Any) -> Iterator[Any]:
         if id(current := pending.pop()) not in seen:
             seen.add(id(current))
             yield current
-            for equation in _bare(current).eqns:
+            for equation in opened(current).eqns:
                 pending.extend(_inner(tuple(equation.params.values())))
 
 
@@ -55,13 +83,13 @@ def constants(jaxpr: Any) -> list[Any]:
 
 def arrays(jaxpr: Any) -> list[np.ndarray]:
     """The NumPy arrays among its constants and its literals."""
-    literals = [a.val for one in nested(jaxpr) for a in _atoms(_bare(one)) if _is_array(a)]
+    literals = [a.val for one in nested(jaxpr) for a in _atoms(opened(one)) if _is_array(a)]
     return [array for array in (*constants(jaxpr), *literals) if isinstance(array, np.ndarray)]
 
 
 def callbacks(jaxpr: Any) -> list[Any]:
     """The equations that call Python when they run."""
-    equations = (equation for one in nested(jaxpr) for equation in _bare(one).eqns)
+    equations = (equation for one in nested(jaxpr) for equation in opened(one).eqns)
     return [e for e in equations if e.primitive.name.endswith(("callback", "debug_print"))]
 
 
@@ -84,7 +112,7 @@ def detached(closed: Any, originals: dict[int, np.ndarray]) -> Any:
         return core.Literal(copy(given.val), given.aval) if _is_array(given) else given
 
     def parameter(value: Any) -> Any:
-        if _is_jaxpr(value):
+        if is_jaxpr(value):
             if id(value) not in done:
                 done[id(value)] = rebuilt(value)
             return done[id(value)]
@@ -103,7 +131,7 @@ def detached(closed: Any, originals: dict[int, np.ndarray]) -> Any:
         return old.replace(invars=list(map(atom, old.invars)), params=parameters)
 
     def rebuilt(old: Any) -> Any:
-        bare, arrays = _bare(old), list(getattr(old, "consts", ()))
+        bare, arrays = opened(old), list(getattr(old, "consts", ()))
         equations = list(map(equation, bare.eqns))
         changed = any(a is not b for a, b in zip(equations, bare.eqns, strict=True))
         if changed or any(map(_is_array, bare.outvars)):
@@ -115,62 +143,3 @@ def detached(closed: Any, originals: dict[int, np.ndarray]) -> Any:
         return core.ClosedJaxpr(bare, [copy(a) if isinstance(a, np.ndarray) else a for a in arrays])
 
     return rebuilt(closed)
-
-
-def outline(jaxpr: Any) -> Hashable:
-    """A value that is equal only for jaxprs that compute the same from their constants and inputs.
-
-    It is quick to find. Equal programs may have different outlines, as when they call Python.
-    """
-    numbers: dict[Any, int] = {}
-
-    def atom(given: Any) -> Hashable:
-        if isinstance(given, core.Literal):
-            return given.aval, hashable(np.asarray(given.val))
-        return given.aval, numbers.setdefault(given, len(numbers))
-
-    inputs = tuple(map(atom, (*jaxpr.constvars, *jaxpr.invars)))
-    equations = tuple(
-        (
-            equation.primitive,
-            tuple(map(atom, (*equation.invars, *equation.outvars))),
-            tuple((k, hashable(v)) for k, v in equation.params.items() if k not in _RULES),
-        )
-        for equation in jaxpr.eqns
-    )
-    return inputs, equations, tuple(map(atom, jaxpr.outvars))
-
-
-def outline_with_constants(jaxpr: Any) -> Hashable:
-    """`outline`, and the values that the jaxpr closed over."""
-    return outline(_bare(jaxpr)), hashable(tuple(getattr(jaxpr, "consts", ())))
-
-
-def hashable(given: Any) -> Hashable:
-    """A parameter of an equation, or some arrays, as a value to compare."""
-    if _is_jaxpr(given):
-        return outline_with_constants(given)
-    if isinstance(given, tuple | list):
-        return tuple(map(hashable, given))
-    if isinstance(given, np.ndarray | jax.Array) and not isinstance(given, jax.core.Tracer):
-        is_key = jnp.issubdtype(given.dtype, jax.dtypes.prng_key)
-        array = np.asarray(jax.random.key_data(given) if is_key else given)  # type: ignore[arg-type]
-        return array.dtype, array.shape, hashlib.sha256(array.tobytes()).digest()
-    try:
-        hash(given)
-    except TypeError:
-        return _Same(given)
-    return given
-
-
-class _Same:
-    """An object that equals only itself."""
-
-    def __init__(self, held: Any) -> None:
-        self.held = held
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Same) and self.held is other.held
-
-    def __hash__(self) -> int:
-        return id(self.held)

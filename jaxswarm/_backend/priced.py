@@ -6,7 +6,7 @@ from typing import Any
 import jax
 from jax.extend import core
 
-from . import cost
+from . import cost, jaxprs
 
 
 class Priced:
@@ -17,19 +17,19 @@ class Priced:
     """
 
     def __init__(self, function: Callable[..., Any], *example: Any, repeated: bool = False) -> None:
-        closed, shapes = jax.make_jaxpr(lambda *a: function(*a), return_shape=True)(*example)
-        jaxpr, self._returns = closed.jaxpr, jax.tree.structure(shapes)
+        closed, self._returns = jaxprs.trace(function, *example)
+        jaxpr = closed.jaxpr
         places = {id(variable): place for place, variable in enumerate(jaxpr.invars)}
         self._sources = [places.get(id(output)) for output in jaxpr.outvars]
         early = _invariant(jaxpr) if repeated and not jaxpr.effects else []
         known = [*jaxpr.constvars, *(v for equation in early for v in equation.outvars)]
         self._known = list(closed.consts)
         if early:
-            first = _piece(jaxpr, jaxpr.constvars, early, known)
+            first = jaxprs.piece(jaxpr, jaxpr.constvars, early, known)
             self._known = jax.core.eval_jaxpr(first, [], *closed.consts)
         hoisted = set(map(id, early))
         late = [equation for equation in jaxpr.eqns if id(equation) not in hoisted]
-        rest = _piece(jaxpr, [*known, *jaxpr.invars], late, jaxpr.outvars)
+        rest = jaxprs.piece(jaxpr, [*known, *jaxpr.invars], late, jaxpr.outvars)
         self.cost = cost.of(rest)
         self._call: Callable[..., Any] = lambda *inputs: jax.core.eval_jaxpr(rest, [], *inputs)
         if repeated:
@@ -56,10 +56,3 @@ def _invariant(jaxpr: Any) -> list[Any]:
 
 def _size(variables: list[Any]) -> int:
     return max((getattr(v.aval, "size", 0) for v in variables), default=0)
-
-
-def _piece(jaxpr: Any, inputs: list[Any], equations: list[Any], outputs: list[Any]) -> Any:
-    unnamed = jaxpr.debug_info.with_unknown_names()
-    return jaxpr.replace(
-        constvars=[], invars=inputs, outvars=outputs, eqns=equations, debug_info=unnamed
-    )

@@ -1,6 +1,7 @@
 """Argument checks whose errors name the argument, the value and the way out."""
 
 import difflib
+import inspect
 import numbers
 import sys
 import warnings
@@ -38,6 +39,11 @@ def warn(message: str) -> None:
 def is_traced(tree: Any) -> bool:
     """Whether any leaf is a tracer, so that its value cannot be checked now."""
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+
+
+def is_tracing(tree: Any = ()) -> bool:
+    """Whether any leaf is a tracer, or the caller is under `jit`, where even a new array is."""
+    return is_traced((tree, jax.numpy.zeros(())))
 
 
 def count(name: str, value: Any, minimum: int = 1) -> int:
@@ -103,6 +109,12 @@ def one_of(name: str, value: Any, known: Iterable[Any]) -> Any:
     if not isinstance(value, str | None) or value not in options:
         raise ValueError(f"unknown {name} {value!r}; {suggest(value, options)}")
     return value
+
+
+def keywords(function: Any) -> list[str]:
+    """The names of a function's keyword-only arguments."""
+    parameters = inspect.signature(function).parameters.values()
+    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
 
 def known_options(owner: str, given: Iterable[str], known: Iterable[str]) -> None:

@@ -1,15 +1,17 @@
 """The frozen, keyed pytree that every state, space and part is built on."""
 
 import dataclasses
-from collections.abc import Iterator
-from typing import Any, ClassVar, Self, TypeVar, dataclass_transform
+from collections.abc import Hashable, Iterator
+from typing import Any, ClassVar, Self, TypeVar, cast, dataclass_transform
 
 import jax
+import numpy as np
 from jax.tree_util import GetAttrKey, Partial
 
 from . import type_hints
 
 T = TypeVar("T")
+Path = tuple[int, ...]
 
 
 def static(default: Any = dataclasses.MISSING) -> Any:
@@ -131,10 +133,22 @@ def with_fields(node: T, **changes: Any) -> T:
     return copy
 
 
+def structure(tree: Any) -> Hashable:
+    """All of a pytree that a compiled program depends on: its treedef, shapes and types."""
+    leaves, treedef = jax.tree.flatten(tree)
+    shapes = tuple((np.shape(a), getattr(a, "dtype", type(a))) for a in leaves)
+    return cast(Hashable, (treedef, shapes))
+
+
+def nodes_with_paths(tree: Any, kind: type[T], path: Path = ()) -> Iterator[tuple[T, Path]]:
+    """Every node of a kind in a pytree, inner ones first, with the indices that lead to it."""
+    for i, node in enumerate(jax.tree.leaves(tree, is_leaf=lambda x: isinstance(x, Node))):
+        if isinstance(node, Node):
+            yield from nodes_with_paths(node._flatten()[0], kind, (*path, i))
+            if isinstance(node, kind):
+                yield node, (*path, i)
+
+
 def nodes(tree: Any, kind: type[T]) -> Iterator[T]:
     """Every node of a kind in a pytree, inner ones before the ones that hold them."""
-    for node in jax.tree.leaves(tree, is_leaf=lambda x: isinstance(x, Node)):
-        if isinstance(node, Node):
-            yield from nodes(node._flatten()[0], kind)
-            if isinstance(node, kind):
-                yield node
+    return (node for node, _ in nodes_with_paths(tree, kind))

@@ -1,4 +1,7 @@
-"""Independent trials over chunks and devices, and one trial's evaluations over devices."""
+"""From one trial to many: their keys, and their place in batches, chunks and devices.
+
+Everything else in the package is written for one trial.
+"""
 
 import math
 from collections.abc import Callable
@@ -7,11 +10,13 @@ from typing import Any, TypeVar
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
+from jax import Array, lax
 from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 
 from .._backend import cost, form
-from . import cpu, footprint, memory
+from .._base import capacity
+from .._model.config import Config
+from . import cpu, footprint
 from .tracing.traced import Traced
 
 T = TypeVar("T")
@@ -20,54 +25,71 @@ _CHUNK_NUMBERS = 12_000  # Positions in a chunk whose swarms together fit a core
 _MEMORY_SHARE = 0.5  # Of what the results leave free on an accelerator, for a chunk's arrays.
 
 
-def map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | None = None) -> T:
-    """`vmap(trial)(inputs)`, arranged to suit the device that it is compiled for.
+def trial_key(key: Array, number: Array | None) -> Array:
+    """The key of one trial. That of a config with no `trials` has no number."""
+    return key if number is None else jax.random.fold_in(key, number)
 
-    Args:
-        trial: A function of one trial's input.
-        inputs: A pytree with a leading axis of trials.
-        size: The numbers in one swarm's positions, D x N.
-        mesh: Devices to share the trials among, over all its axes.
+
+def trial_keys(key: Array, trials: int | None) -> Array:
+    """The key of each of a config's trials."""
+    if trials is None:
+        return trial_key(key, None)
+    return jax.vmap(trial_key, (None, 0))(key, jnp.arange(trials, dtype=jnp.uint32))
+
+
+def vmap_trials(trial: Callable[[Any], T], inputs: Any, axes: int) -> T:
+    """`trial` over so many leading axes, all at once. It suits short work, such as one step."""
+    for _ in range(axes):
+        trial = jax.vmap(trial)
+    return trial(inputs)
+
+
+def map_trials(trial: Callable[[Any], T], inputs: Any, config: Config) -> T:
+    """`trial` for each of a config's trials, arranged to suit the device. It suits a whole loop.
+
+    If the config has `trials`, the inputs and the outputs have that axis first, and its mesh shares
+    them out.
     """
-    return footprint.guarded(lambda: _map_trials(trial, inputs, size, mesh))
+    if config.trials is None:
+        return footprint.guarded(lambda: _alone(trial, inputs))
+
+    def batch(share: Any) -> T:
+        return _batch(trial, share, config.particles * config.problem.dim)
+
+    if (mesh := config.mesh) is None:
+        return footprint.guarded(lambda: batch(inputs))
+    sharded = _sharded(batch, mesh, PartitionSpec(mesh.axis_names))
+    return footprint.guarded(lambda: _evenly(sharded, inputs, mesh.size))
 
 
-def _map_trials(trial: Callable[[Any], T], inputs: Any, size: int, mesh: Mesh | None) -> T:
-    if mesh is not None:
-        spec = PartitionSpec(mesh.axis_names)
-        sharded = _sharded(lambda share: _map_trials(trial, share, size, None), mesh, spec)
-        return _evenly(sharded, inputs, mesh.size)
+def _alone(trial: Callable[[Any], T], given: Any) -> T:
+    def on_cpu(given: Any) -> T:
+        once = Traced(trial, given)
+        return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
 
+    return form.by_platform(given, on_cpu, form.accelerated(lambda g: Traced(trial, g)(g)))
+
+
+def _batch(trial: Callable[[Any], T], inputs: Any, coordinates: int) -> T:
     def on_cpu(inputs: Any) -> T:
         once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
         if cpu.fits_one_kernel(once):
             return lax.map(cpu.as_one_kernel(once), inputs)
-        return _in_chunks(once, inputs, _CHUNK_NUMBERS // size)
+        return _in_chunks(once, inputs, _CHUNK_NUMBERS // coordinates)
 
     def on_accelerator(inputs: Any) -> T:
         once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
         results = _count(inputs) * sum(map(cost.bytes_of, once.jaxpr.outvars))
-        free = max(memory.limit() - results, memory.limit() / 8)
+        free = max(capacity.limit() - results, capacity.limit() / 8)
         return _in_chunks(once, inputs, _MEMORY_SHARE * free / max(cost.workspace(once.jaxpr), 1))
 
     return form.by_platform(inputs, on_cpu, form.accelerated(on_accelerator, _count(inputs)))
 
 
-def one_trial(trial: Callable[[Any], T], given: Any) -> T:
-    """`trial(given)`, arranged to suit the device that it is compiled for."""
-
-    def on_cpu(given: Any) -> T:
-        once = Traced(trial, given)
-        return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
-
-    on_accelerator = form.accelerated(lambda g: Traced(trial, g)(g))
-    return footprint.guarded(lambda: form.by_platform(given, on_cpu, on_accelerator))
-
-
-def map_lanes(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:
+def map_points(function: Callable[[Any], T], given: Any, mesh: Mesh) -> T:
     """`function(given)`, with the last axis of their arrays shared among the devices of a mesh.
 
-    Every device holds the whole input, and gets the whole output. The last lane is repeated to
+    Every device holds the whole input, and gets the whole output. The last point is repeated to
     fill the devices.
     """
     size = jax.tree.leaves(given)[0].shape[-1]

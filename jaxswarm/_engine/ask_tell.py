@@ -58,11 +58,11 @@ class Cursor(NamedTuple):
 
     @property
     def widest(self) -> int:
-        """The most lanes in a proposal."""
+        """The most points in a proposal."""
         return max((p.points.shape[1] for p in self.proposals if p is not None), default=1)
 
 
-def begin(config: Config, key: Array) -> Cursor:
+def propose_start(config: Config, key: Array) -> Cursor:
     """A blank trial, waiting at its start."""
     transitions = Transitions(config)
     state = transitions.blank(random.seed_of(key))
@@ -70,7 +70,7 @@ def begin(config: Config, key: Array) -> Cursor:
     return Cursor(state, jnp.int32(START), jnp.int32(0), True, (proposal,))
 
 
-def launch(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
+def accept_start(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
     """The cursor before the first iteration. Its history's first row is the start's."""
     transitions = Transitions(config)
     scored = _scored(transitions, cursor.proposals[START], feedback)
@@ -92,7 +92,7 @@ def launch(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
 def advance(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
     """Accept any open proposal, and go on to one with an active point, the end, or a full history.
 
-    `feedback` has `cursor.widest` lanes.
+    `feedback` has `cursor.widest` points.
     """
     transitions, began = Transitions(config), cursor.state.iterations
     last = len(cursor.proposals) - 1
@@ -141,7 +141,7 @@ def advance(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
     def loop(at: Cursor) -> Cursor:
         return lax.while_loop(lambda carry: carry[1], move, (at, ~at.state.done))[0]
 
-    return batching.one_trial(loop, cursor)
+    return batching.map_trials(loop, cursor, config)
 
 
 def decode(encoding: Encoding, space: Any, positions: Array) -> Any:
@@ -156,7 +156,7 @@ def noise_key(config: Config, state: State, phase: Array, round: Array) -> Array
     return lax.switch(phase - START, each, round)
 
 
-def conclusion(config: Config, state: State) -> tuple[Result, History | None]:
+def result_so_far(config: Config, state: State) -> tuple[Result, History | None]:
     """The result of a trial, even in the middle of an iteration, and its history's last row."""
     transitions, bare = Transitions(config), state.replace(history=None)
     return transitions.result(bare), None if state.history is None else transitions.row(bare)

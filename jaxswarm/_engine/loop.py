@@ -8,17 +8,16 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .. import lanes, loops, spaces
+from .. import lanes, loops
 from .._backend import form
 from .._base import random
 from .._compile import batching, cpu
-from .._model import problem
+from .._model import conversions
 from .._model.algorithm import Proposal
 from .._model.config import Config
 from .._model.result import Result
 from .._model.state import State
 from ..ranking import Score
-from ..spaces.conditional import compiled_form
 from .accelerator import iterations as accelerator_loop
 from .accelerator import rounds as accelerator_rounds
 from .accelerator.objective import with_stored_terms
@@ -29,28 +28,28 @@ class Engine(Transitions):
     """The transitions of a config, joined by its objective."""
 
     def __init__(self, config: Config) -> None:
-        refuse_labels(config.problem.space)
+        conversions.refuse_labels(config.problem.space)
         super().__init__(config)
 
     def measure(self, points: Array, key: Array | None = None) -> Score:
         """The scores of (D, K) positions. A noisy objective needs the key."""
-        task, several = self.config.problem, self.algorithm.keeper.several
+        problem, several = self.config.problem, self.algorithm.keeper.several
 
         def constraints(name: str, function: Callable[..., Any] | None, x: Any) -> Array | None:
             if function is None:
                 return None
-            with problem.tracing(name):
-                returned = function(x, *task.args)
-            return problem.as_constraints(name, returned)
+            with conversions.explaining_errors(name):
+                returned = function(x, *problem.args)
+            return conversions.as_constraints(name, returned)
 
         def one(x: Any, noise: dict[str, Array]) -> tuple[Any, ...]:
             x = self.repaired(x)
-            with problem.tracing("objective"):
-                returned = task.objective(x, *task.args, **noise)
+            with conversions.explaining_errors("objective"):
+                returned = problem.objective(x, *problem.args, **noise)
             return (
-                problem.as_value(returned, several),
-                constraints("inequalities", task.inequalities, x),
-                constraints("equalities", task.equalities, x),
+                conversions.as_value(returned, several),
+                constraints("inequalities", problem.inequalities, x),
+                constraints("equalities", problem.equalities, x),
             )
 
         def every(given: tuple[Array, dict[str, Array]]) -> tuple[Any, ...]:
@@ -62,8 +61,8 @@ class Engine(Transitions):
         arranged = with_stored_terms if form.width() and not several else cpu.vectorised
         share = functools.partial(arranged, every)
         if self.config.mesh is None or self.config.trials is not None:
-            return task.score(*share((points, noise)))
-        return task.score(*batching.map_lanes(share, (points, noise), self.config.mesh))
+            return problem.score(*share((points, noise)))
+        return problem.score(*batching.map_points(share, (points, noise), self.config.mesh))
 
     def _evaluate(self, state: State, proposal: Proposal, phase: int, *round: Any) -> Score:
         key = self.noise_key(state, phase, *round) if self.config.problem.noisy else None
@@ -99,7 +98,7 @@ class Engine(Transitions):
 
     def step(self, state: State) -> State:
         """One iteration, or none if the trial has reached a limit of the config."""
-        before = self.reopened(state.replace(history=None))
+        before = self.with_status(state.replace(history=None), anew=True)
         after = lanes.select(before.done, before, self._iterate(before))
         return self.record(after.replace(history=state.history))
 
@@ -131,9 +130,3 @@ class Engine(Transitions):
 
         zero = loops.varying_like(jnp.int32(0), state)
         return lax.while_loop(wanted, trip, (zero, state))[1]
-
-
-def refuse_labels(space: Any) -> None:
-    """Compiled code can only pass numbers to an objective, and always in one layout."""
-    for member in spaces.members(space):
-        compiled_form(member)

@@ -1,24 +1,22 @@
 """`init`, `step`, `result` and `run`: the engine for one trial or a batch of them."""
 
-import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import jax
 import jax.numpy as jnp
 from jax import Array
 
 from .._backend import form
 from .._base import checks, random
-from .._base.pytree import with_fields
-from .._compile import batching, footprint, memory
-from .._compile.tracing import snapshots
-from .._model import history, problem
+from .._compile import batching, footprint
+from .._compile.tracing import programs
+from .._compile.tracing.configs import snapshot_config, snapshot_in_trace
+from .._model import history
 from .._model.config import Config
 from .._model.result import Result
 from .._model.state import State
-from .loop import Engine, refuse_labels
+from .loop import Engine
 from .transitions import Transitions
 
 T = TypeVar("T")
@@ -31,25 +29,41 @@ def run(key: Any, config: Config) -> Result:
 
     Args:
         key: A JAX random key, or an integer seed.
-        config: A `Config`.
+        config: The problem, the algorithm and the limits.
+
+    Example:
+        >>> import jax, jaxswarm as js
+        >>> config = js.Config(js.problems.sphere(5), "pso", iterations=200, trials=8)
+        >>> result = jax.jit(js.run)(jax.random.key(0), config)
+        >>> result.x.shape, bool((result.value < 1e-6).all())
+        ((8, 5), True)
     """
-    memory.check(_checked(config))
+    footprint.check(_checked(config))
     return _compiled(_run, random.as_key(key), config)
 
 
 def init(key: Any, config: Config) -> State:
     """The state with its start evaluated, for a loop of your own over `step`."""
-    memory.check(_checked(config))
+    footprint.check(_checked(config))
     return _compiled(_init, random.as_key(key), config)
 
 
 def step(state: State, config: Config) -> State:
     """The state after one more iteration. A trial at one of the config's limits stays as it is.
 
-    To go on from a finished state, pass a config with larger limits, `history=None` and no
+    To continue from a finished state, pass a config with larger limits, `history=None` and no
     `record`.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> config = js.Config(js.problems.sphere(5), "pso", iterations=10)
+        >>> state = js.init(0, config)
+        >>> while not state.done:
+        ...     state = js.step(state, config)
+        >>> int(js.result(state, config).iterations)
+        10
     """
-    state = _fitting(state, config)
+    state = _checked_state(state, config)
     if config.history is None and not config.record:
         state = state.replace(history=None)
     if state.history is not None and history.length(state.history, state.status.ndim) < config.rows:
@@ -61,77 +75,31 @@ def step(state: State, config: Config) -> State:
 
 def result(state: State, config: Config) -> Result:
     """The best that a state has found so far."""
-    transitions = Transitions(_checked(config))
-    return _each(lambda one: transitions.result(one), _fitting(state, config))
-
-
-def trial_keys(key: Array, trials: int) -> Array:
-    """The key of each trial."""
-    return jax.vmap(jax.random.fold_in, (None, 0))(key, jnp.arange(trials, dtype=jnp.uint32))
-
-
-def refreshed(config: Config, known: snapshots.Known | None = None) -> Config:
-    """The config with the user's objective and constraints traced as they are now."""
-    refuse_labels(config.problem.space)
-    task = config.problem
-    problem.check_fresh(task)
-    if config.mesh is not None:
-        task = with_fields(task, args=jax.tree.map(_unplaced, task.args))
-    return with_fields(
-        config, problem=snapshots.snapshot_problem(task, config.algorithm.keeper.several, known)
-    )
-
-
-def refreshed_in_trace(config: Config) -> Config:
-    """`refreshed` under a bare `vmap` or `jvp`. Under `jit`, JAX decides when to trace again."""
-    if checks.is_traced(jnp.zeros(())):
-        return config
-    # A function that sums over the caller's named axis cannot be lowered apart from it.
-    with contextlib.suppress(AssertionError, NameError):
-        return refreshed(config)
-    return config
-
-
-def _unplaced(data: Any) -> Any:
-    """The data on no mesh. A function traced for data on one could not be shared over another."""
-    placed = isinstance(data, Array) and not checks.is_traced(data) and data.is_fully_addressable
-    on_mesh = placed and isinstance(data.sharding, jax.sharding.NamedSharding)
-    return jnp.asarray(jax.device_get(data)) if on_mesh else data
+    state = _checked_state(state, config)
+    return batching.vmap_trials(Transitions(config).result, state, jnp.ndim(state.status))
 
 
 def _run(key: Array, config: Config) -> Result:
-    engine = Engine(config)
-    if config.trials is None:
-        return batching.one_trial(engine.run, key)
-    size = config.particles * config.problem.dim
-    return batching.map_trials(engine.run, trial_keys(key, config.trials), size, config.mesh)
+    return batching.map_trials(Engine(config).run, batching.trial_keys(key, config.trials), config)
 
 
 def _init(key: Array, config: Config) -> State:
-    start = Engine(config).start
-    if config.trials is not None:
-        start, key = jax.vmap(start), trial_keys(key, config.trials)
-    return footprint.guarded(lambda: start(key))
+    start, keys = Engine(config).start, batching.trial_keys(key, config.trials)
+    return footprint.guarded(lambda: batching.vmap_trials(start, keys, keys.ndim))
 
 
 def _step(state: State, config: Config) -> State:
-    each = functools.partial(_each, Engine(config).step)
+    each = functools.partial(batching.vmap_trials, Engine(config).step, axes=state.status.ndim)
     batched = form.accelerated(each, max(state.status.size, 1))
     return footprint.guarded(lambda: form.by_platform(state, each, batched))
 
 
-def _each(function: Callable[[State], T], state: State) -> T:
-    for _ in range(jnp.ndim(state.status)):
-        function = jax.vmap(function)
-    return function(state)
-
-
 def _compiled(function: Callable[[Any, Config], T], first: Any, config: Config) -> T:
     """Call `function`, and compile it if the caller has not."""
-    if checks.is_traced((first, config, jnp.zeros(()))):
-        return function(first, refreshed_in_trace(config))
-    config = refreshed(config)
-    return snapshots.fresh_jit(function, first, config)(first, config)
+    if checks.is_tracing((first, config)):
+        return function(first, snapshot_in_trace(config))
+    config = snapshot_config(config)
+    return programs.jit_snapshot(function, first, config)(first, config)
 
 
 def _checked(config: Any) -> Config:
@@ -143,7 +111,7 @@ def _checked(config: Any) -> Config:
     return config
 
 
-def _fitting(state: Any, config: Any) -> State:
+def _checked_state(state: Any, config: Any) -> State:
     if not isinstance(state, State):
         raise TypeError(f"state is a {type(state).__name__}; pass what init(key, config) returned")
     found, expected = state.swarm.position.shape[-2:], _checked(config).setting.shape

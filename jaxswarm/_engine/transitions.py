@@ -20,8 +20,8 @@ from .._model import history, ownership
 from .._model.algorithm import Part, Proposal
 from .._model.config import Config
 from .._model.context import Context
+from .._model.conversions import as_array, as_point, explaining_errors
 from .._model.history import History
-from .._model.problem import as_array, as_point, tracing
 from .._model.result import Result
 from .._model.state import State, Status
 from .._model.swarm import Swarm
@@ -87,11 +87,11 @@ class Transitions:
 
     def repaired(self, x: Any) -> Any:
         """The point that is evaluated for a decoded one."""
-        task = self.config.problem
-        if task.repair is None:
+        problem = self.config.problem
+        if problem.repair is None:
             return x
-        with tracing("repair"):
-            returned = task.repair(x, *task.args)
+        with explaining_errors("repair"):
+            returned = problem.repair(x, *problem.args)
         return as_point(returned, x)
 
     def point(self, position: Array) -> Any:
@@ -125,7 +125,7 @@ class Transitions:
         """The trial at iteration 0, from its evaluated start. `rows` shortens its history."""
         ctx = self._context(state, START, _Hook.ACCEPT)
         state = state.replace(kept=self.algorithm.keeper.empty(proposal.points, score, ctx))
-        state, score = self._tally(state, START, _ZERO, proposal, score)
+        state, score, _ = self.tally(state, START, _ZERO, proposal, score)
         points, score = self.algorithm.start.choose(proposal.points, score, ctx)
         leader = lanes.take((points, score), 0 if score.several else ranking.argbest(score))
         swarm = self._initialised(state, points, score, leader)
@@ -172,9 +172,12 @@ class Transitions:
         """
         rounds = self.rounds(state, phase, round)
         wanted = jnp.asarray(round < rounds)
-        if self.config.evaluations is None or type(rounds) is int:
-            return wanted
-        return wanted & (state.evaluations < self.config.evaluations)
+        return wanted if type(rounds) is int else self.and_budget_left(wanted, state)
+
+    def and_budget_left(self, wanted: Array, state: State) -> Array:
+        """`wanted`, unless the trial has used all its evaluations."""
+        budget = self.config.evaluations
+        return wanted if budget is None else wanted & (state.evaluations < budget)
 
     def propose(self, state: State, phase: int, round: Any = _ZERO) -> Proposal:
         """The points of one round, with a mask of those to evaluate."""
@@ -194,7 +197,9 @@ class Transitions:
         self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
     ) -> State:
         """The trial after one round. The scores of inactive lanes are ignored."""
-        state, score = self._tally(state, phase, round, proposal, score)
+        state, score, improved = self.tally(state, phase, round, proposal, score)
+        improved_at = jnp.where(improved, state.iterations + 1, state.improved_at)
+        state = state.replace(improved_at=improved_at)
         ctx = self._context(state, phase, _Hook.ACCEPT, round)
         swarm = self.algorithm.phases[phase].accept(state.swarm, proposal, score, ctx)
         return self._with_swarm(state, swarm, phase)
@@ -224,7 +229,7 @@ class Transitions:
         """An iteration, counted from that of the history's first row."""
         return iteration if type(self.history_from) is int else iteration - self.history_from
 
-    def steady_spending(self, state: State) -> tuple[int, int] | None:
+    def fixed_evaluations(self, state: State) -> tuple[int, int] | None:
         """The evaluations of the start and of every iteration, or None if iterations differ."""
 
         def spent(state: State, phase: int) -> int | None:
@@ -256,10 +261,13 @@ class Transitions:
             active = active & (before < budget - state.evaluations)
         return proposal.replace(active=active)
 
-    def _tally(
+    def tally(
         self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
-    ) -> tuple[State, Score]:
-        """Count the active points and offer them to the keeper."""
+    ) -> tuple[State, Score, Array]:
+        """Count the active points and offer them to the keeper. Every evaluation comes here.
+
+        It also returns the scores, with the worst for inactive points, and whether any was kept.
+        """
         active = proposal.active
         if not (isinstance(active, np.ndarray) and active.all()):
             score = lanes.select(active, score, ranking.unevaluated(score))
@@ -267,11 +275,8 @@ class Transitions:
         kept, improved = self.algorithm.keeper.offer(
             state.kept, proposal.points, score, active, ctx
         )
-        return state.replace(
-            kept=kept,
-            evaluations=state.evaluations + active.sum(dtype=np.int32),
-            improved_at=jnp.where(improved, state.iterations + 1, state.improved_at),
-        ), score
+        evaluations = state.evaluations + active.sum(dtype=np.int32)
+        return state.replace(kept=kept, evaluations=evaluations), score, improved
 
     def _with_swarm(self, state: State, swarm: Swarm, phase: int) -> State:
         """The state with a new swarm, whose arrays have the types that they had before."""
@@ -313,12 +318,11 @@ class Transitions:
             status = jnp.where(holds, int(reason), status)
         return status
 
-    def reopened(self, state: State) -> State:
-        """The trial with its status judged by this config, whose limits may be new."""
-        status = self.status(state.replace(status=jnp.zeros_like(state.status)))
-        return state.replace(
-            status=jnp.where(state.status == int(Status.INVALID), state.status, status)
-        )
+    def with_status(self, state: State, anew: bool = False) -> State:
+        """The trial with its present status. `anew` forgets why it stopped, for new limits."""
+        status = self.status(state.replace(status=jnp.zeros_like(state.status)) if anew else state)
+        invalid = state.status == int(Status.INVALID)
+        return state.replace(status=jnp.where(invalid, state.status, status))
 
     def reached(self, score: Score) -> Array:
         """Whether a score meets the target."""

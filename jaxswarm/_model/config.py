@@ -20,7 +20,7 @@ from .recipes import as_algorithm
 DEFAULT_ITERATIONS = 1000
 
 
-class Seeds(Node):
+class InitialPoints(Node):
     """The points of `x0` in the space's box, (D, K)."""
 
     coordinates: Any
@@ -58,7 +58,7 @@ class Config(Node):
     trials: int | None
     target: Any
     patience: Any
-    x0: Seeds | None
+    x0: InitialPoints | None
     history: str | None
     record: tuple[Series, ...]
     every: int
@@ -100,8 +100,8 @@ class Config(Node):
             target=None if target is None else checks.real("target", target),
             patience=_patience(patience),
             x0=x0
-            if x0 is None or isinstance(x0, Seeds)
-            else Seeds(spaces.encode(problem.space, x0)),
+            if x0 is None or isinstance(x0, InitialPoints)
+            else InitialPoints(spaces.encode(problem.space, x0)),
             history=checks.one_of("history", history, (None, "best", "full", "swarm")),
             record=_series(record),
             every=checks.count("every", every),

@@ -12,14 +12,14 @@ import copy
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
 
 from .._base import checks
 from .._base.leaves import unnumbered
-from .._base.pytree import Node, is_own
+from .._base.pytree import Node, Path, is_own, nodes_with_paths
 from .swarm import Swarm, written
 
 Keys = dict[str, str]
@@ -109,15 +109,13 @@ class _Claim(NamedTuple):
     """A part's hold on a name. `path` leads to the part from the algorithm."""
 
     part: Any
-    path: tuple[int, ...]
+    path: Path
     key: str
 
 
 def initialised(algorithm: Any, kind: type, swarm: Swarm, ctx: Any) -> Swarm:
     """The swarm after every `init`. Each part of `algorithm`, a private copy, learns its keys."""
-    placed: list[tuple[Any, tuple[int, ...]]] = [
-        (part, path) for part, path in _walk(algorithm, ()) if isinstance(part, kind)
-    ]
+    placed: list[tuple[Any, Path]] = list(nodes_with_paths(algorithm, kind))
     claims: dict[str, list[_Claim]] = {}
     for part, path in placed:
         shared = {*(algorithm.shared or ()), *part._reports}
@@ -135,7 +133,7 @@ def initialised(algorithm: Any, kind: type, swarm: Swarm, ctx: Any) -> Swarm:
 
 
 def _claimed(
-    part: Any, path: tuple[int, ...], taken: dict[str, list[_Claim]], swarm: Swarm, ctx: Any
+    part: Any, path: Path, taken: dict[str, list[_Claim]], swarm: Swarm, ctx: Any
 ) -> tuple[Swarm, Keys]:
     """The swarm after a part's `init`, and the key of each entry that it created."""
 
@@ -165,14 +163,6 @@ def _claimed(
     return after, keys
 
 
-def _walk(tree: Any, path: tuple[int, ...]) -> Iterator[tuple[Any, tuple[int, ...]]]:
-    """Each node with its path, inner ones first."""
-    for i, node in enumerate(jax.tree.leaves(tree, is_leaf=lambda x: isinstance(x, Node))):
-        if isinstance(node, Node):
-            yield from _walk(node._flatten()[0], (*path, i))
-            yield node, (*path, i)
-
-
 def _names_set(part: Any, hook: Any, swarm: Swarm, ctx: Any) -> tuple[Swarm, list[str]]:
     """The swarm after a hook, and the names that the hook set."""
     with written() as names:
@@ -189,12 +179,12 @@ def _names_set(part: Any, hook: Any, swarm: Swarm, ctx: Any) -> tuple[Swarm, lis
     )
 
 
-def _nearest(claims: dict[str, list[_Claim]], path: tuple[int, ...]) -> Keys:
+def _nearest(claims: dict[str, list[_Claim]], path: Path) -> Keys:
     keys = {name: _holder(holders, path).key for name, holders in claims.items()}
     return {name: key for name, key in keys.items() if key != name}
 
 
-def _holder(holders: list[_Claim], path: tuple[int, ...]) -> _Claim:
+def _holder(holders: list[_Claim], path: Path) -> _Claim:
     """Whose entry a part reads: its own, or the nearest in the tree, or the last before it."""
 
     def nearness(claim: _Claim) -> tuple[Any, ...]:

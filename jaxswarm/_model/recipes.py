@@ -9,13 +9,13 @@ from .algorithm import Algorithm
 RECIPES: dict[str, Callable[..., Algorithm]] = {}
 
 
-def as_algorithm(given: Any, argument: str = "algorithm") -> Algorithm:
-    """An `Algorithm`, from itself or from the name of a variant."""
+def as_algorithm(given: Any, subject: str = "algorithm = {!r}") -> Algorithm:
+    """An `Algorithm`, from itself or from a name. `subject` begins the error message."""
     if isinstance(given, str):
         return RECIPES[checks.one_of("variant", given, sorted(RECIPES))]()
     if not isinstance(given, Algorithm):
         raise TypeError(
-            f"{argument} = {given!r} is not an Algorithm; pass a name such as 'pso', or call a "
+            f"{subject.format(given)} is not an Algorithm; pass a name such as 'pso', or call a "
             "recipe, as in variants.pso()"
         )
     return given

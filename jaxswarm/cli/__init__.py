@@ -1,5 +1,5 @@
 """The `jaxswarm` command."""
 
-from .entry import main
+from .main import main
 
 __all__ = ["main"]

@@ -45,7 +45,12 @@ def add_parser(commands: Any) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add, number = parser.add_argument, {"type": float, "metavar": "N"}
-    add("file", type=_path, metavar="FILE", help="the instance; its content tells its format")
+    add(
+        "file",
+        type=files.expanded,
+        metavar="FILE",
+        help="the instance; its content tells its format",
+    )
     add("--instance", **number, help="which one, from 1, if the file holds several")
     add("--kind", choices=readers.KINDS, help="what a table holds, if it does not show it")
     add("--decimal", metavar="MARK", help="a table's decimal mark, . or , if it does not show it")
@@ -58,15 +63,12 @@ def add_parser(commands: Any) -> None:
     add("--target", type=float, metavar="COST", help="stop at a solution this good")
     add("--trials", **number, help="keep the best of so many independent trials")
     add("--seed", type=int, default=0, metavar="N", help="the random seed (default: 0)")
-    path = {"type": _path, "nargs": "?", "metavar": "PATH"}
+    # A shell leaves the ~ in --json=~/tour.json.
+    path = {"type": files.expanded, "nargs": "?", "metavar": "PATH"}
     add("--json", **path, const=_STDOUT, help="write JSON; with no PATH, print it in place of text")
     add("--plot", **path, const=Path("solution.png"), help="draw it (default: solution.png)")
     add("--quiet", action="store_true", help="show no progress")
     parser.set_defaults(handler=_solve)
-
-
-def _path(text: str) -> Path:
-    return Path(os.path.expanduser(text))  # A shell leaves the ~ in --json=~/tour.json.
 
 
 def _solve(arguments: argparse.Namespace) -> int:

@@ -21,14 +21,14 @@ def with_shifted(tasks: dict[str, Problem]) -> tuple[dict[str, Problem], dict[st
     """Each problem followed by its shifted twin, and the settings that mark the twins."""
     both: dict[str, Problem] = {}
     notes: dict[str, dict[str, Any]] = {}
-    for label, task in tasks.items():
+    for label, problem in tasks.items():
         twin = f"{label} (shifted)"
         try:
-            if getattr(task.objective, "centre", None) is not None or twin in tasks:
+            if getattr(problem.objective, "centre", None) is not None or twin in tasks:
                 raise ValueError(f"{label} is shifted already")
-            if task.optimum is None:
+            if problem.optimum is None:
                 raise ValueError(f"the optimum of {label} is not known")
-            both |= {label: task, twin: problems.shifted(task, SHIFT_SEED)}
+            both |= {label: problem, twin: problems.shifted(problem, SHIFT_SEED)}
         except ValueError as error:
             raise ValueError(
                 f"centre_bias=True moves each optimum, but {error}; pass built-in test functions "
@@ -38,16 +38,16 @@ def with_shifted(tasks: dict[str, Problem]) -> tuple[dict[str, Problem], dict[st
     return both, notes
 
 
-def _floor(task: Problem) -> float:
+def _floor(problem: Problem) -> float:
     """The error below which a trial counts as solved.
 
     Floats are densest at the origin, so every algorithm gets closer to an optimum there. That is
     not the algorithm's bias.
     """
-    objective: Any = task.objective
-    edge = np.maximum(abs(task.space.low), abs(task.space.high))
+    objective: Any = problem.objective
+    edge = np.maximum(abs(problem.space.low), abs(problem.space.high))
     step = _FEWEST_FLOATS * float(jnp.finfo(jnp.result_type(float)).eps) * edge
-    noise = {"key": jax.random.key(0)} if task.noisy else {}
+    noise = {"key": jax.random.key(0)} if problem.noisy else {}
     points = objective.optimum_at + np.stack([0 * step, step])
     at, near = np.asarray(_values(objective, points, noise), float)
     return max(float(near - at), ties.DEFAULT)

@@ -2,19 +2,20 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, TypeVar, Unpack
 
 from .. import problems as catalogue
-from .. import variants
 from .._base import checks, random
 from .._base.npz import PathLike
 from .._model.algorithm import Algorithm
 from .._model.config import Config
+from .._model.options import CompareOptions
 from .._model.problem import Problem
+from .._model.recipes import as_algorithm
 from . import bias, fronts, labels, series
 from .cell import Cell
-from .runner.capture import Refresher
-from .runner.execution import conduct
+from .runner.capture import Capture
+from .runner.execution import run_study
 from .study import Study
 
 T = TypeVar("T")
@@ -35,7 +36,7 @@ def compare(
     centre_bias: bool = False,
     path: PathLike | None = None,
     progress: bool | None = None,
-    **options: Any,
+    **options: Unpack[CompareOptions],
 ) -> Study:
     """Run every algorithm on every problem with the same budget and the same trial keys.
 
@@ -49,38 +50,42 @@ def compare(
         dim: The dimension of the problems that are given by name and take one.
         record: `{name: fn(state)}`, or a list of the names "diversity" and "inertia".
         centre_bias: Also run each problem with its optimum moved, for `Study.centre_bias`.
-        path: Save there as the trials finish, and carry on from what is already there.
+        path: Save there as the trials finish, and resume from what is already there.
         progress: Show a progress bar; by default, in a terminal or a notebook.
         **options: More of `Config`'s keywords, such as `particles`, `target` or `patience`.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> study = js.compare(0, ["random_search", "pso"], "sphere", dim=5, evaluations=2000)
+        >>> study.tests()[["algorithm", "against", "outcome"]].values.tolist()
+        [['pso', 'random_search', 'win']]
     """
     key = random.as_key(key)
-    own = [name for name in inspect.signature(compare).parameters if name != "options"]
-    checks.known_options(
-        "compare", options, [*own, *list(inspect.signature(Config).parameters)[2:]]
-    )
+    known = [*checks.keywords(compare), *CompareOptions.__annotations__]
+    checks.known_options("compare", options, known)
     entrants = _labelled("algorithms", algorithms, _algorithm, labels.of_algorithms)
-    tasks = _labelled("problems", problems, lambda p: _problem(p, dim), labels.of_problems)
+    by_label = _labelled("problems", problems, lambda p: _problem(p, dim), labels.of_problems)
     notes: dict[str, dict[str, Any]] = {}
     if checks.flag("centre_bias", centre_bias):
-        tasks, notes = bias.with_shifted(tasks)
+        by_label, notes = bias.with_shifted(by_label)
     if evaluations is None and iterations is None:
         evaluations = DEFAULT_EVALUATIONS
-    options |= {"evaluations": evaluations, "iterations": iterations, "record": _series(record)}
-    options["trials"] = checks.count("trials", trials)
+    limits: dict[str, Any] = {**options, "evaluations": evaluations, "iterations": iterations}
+    limits |= {"record": _series(record), "trials": checks.count("trials", trials)}
 
-    cells, configs, refresh = [], [], Refresher()
-    for problem, task in tasks.items():
+    cells, configs, capture = [], [], Capture()
+    for label, problem in by_label.items():
         front = None
         for algorithm, entrant in entrants.items():
             try:
-                config = Config(task, entrant, **options)
-                configs.append(refresh(config))
+                config = Config(problem, entrant, **limits)
+                configs.append(capture(config))
             except (TypeError, ValueError) as error:
-                error.add_note(f"It arose with {algorithm} on {problem}.")
+                error.add_note(f"It arose with {algorithm} on {label}.")
                 raise
             front = fronts.known_front(config) if front is None else front
-            cells.append(Cell(algorithm, problem, {}, notes.get(problem, {}), {}, front))
-    return conduct(key, cells, configs, path, progress)
+            cells.append(Cell(algorithm, label, {}, notes.get(label, {}), {}, front))
+    return run_study(key, cells, configs, path, progress)
 
 
 def _labelled(
@@ -100,14 +105,7 @@ def _labelled(
 
 
 def _algorithm(given: Any) -> Algorithm:
-    if isinstance(given, str):
-        return variants.get(given)
-    if not isinstance(given, Algorithm):
-        raise TypeError(
-            f"algorithms holds {given!r}, which is not an Algorithm; pass a name such as 'pso', or "
-            "call a recipe, as in variants.pso()"
-        )
-    return given
+    return as_algorithm(given, "algorithms holds {!r}, which")
 
 
 def _problem(given: Any, dim: int | None) -> Problem:

@@ -2,7 +2,6 @@
 
 import collections
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -46,27 +45,24 @@ def merged(cells: Sequence[Cell]) -> list[Cell]:
                 shared[name] = values[0]
         _warn_if_unfair(problem, rivals)
         joined = [cell.replace(settings=cell.settings | shared) for cell in rivals]
-        told = [new for old, new in zip(rivals, joined, strict=True) if old.optimum is None]
-        warn_if_beyond_optimum(told, joined, stacklevel=4)
+        outside = [new for old, new in zip(rivals, joined, strict=True) if old.optimum is None]
+        warn_if_beyond_optimum(outside, joined)
         result += joined
     return result
 
 
-def warn_if_beyond_optimum(
-    suspects: Sequence[Cell], rivals: Sequence[Cell], stacklevel: int
-) -> None:
+def warn_if_beyond_optimum(suspects: Sequence[Cell], rivals: Sequence[Cell]) -> None:
     """Warn of results that are better than their problem's optimum, which would win every test."""
     suspects = [cell for cell in suspects if cell.optimum is not None]
     slack = ties.slack(rivals) if suspects else 0
     for cell in suspects:
         if beyond := (cell.shown(cell.loss, True) < -slack).sum():
-            warnings.warn(
+            checks.warn(
                 f"{cell.entrant} on {cell.problem} has {beyond} value(s) "
                 f"{'above' if cell.maximize else 'below'} the optimum {cell.optimum:.9g}, as far "
                 f"as {cell.signed(cell.loss.min()):.9g}, and they rank first; check that they are "
                 "values and not errors, of the same problem and with the same sign, or correct "
-                "the optimum",
-                stacklevel=stacklevel,
+                "the optimum"
             )
 
 
@@ -80,7 +76,7 @@ def _warn_if_unfair(problem: str, rivals: Sequence[Cell]) -> None:
         if len(values) > 1:
             listed = " and ".join(sorted(map(str, values)))
             message = f"the merged runs on {problem} are not on equal terms: {name} = {listed}"
-            warnings.warn(message, stacklevel=4)
+            checks.warn(message)
             return
 
 

@@ -272,7 +272,7 @@ class Study:
 
         cells = frames.to_cells(frame, axes, maximize, optimum)
         for rivals in by_problem(cells).values():
-            editing.warn_if_beyond_optimum(rivals, rivals, stacklevel=3)
+            editing.warn_if_beyond_optimum(rivals, rivals)
         return cls(cells)
 
     def save(self, path: PathLike) -> None:

@@ -12,15 +12,15 @@ import numpy as np
 from .._base import checks, random
 from .._base.npz import PathLike
 from .._base.pytree import nodes, with_fields
-from .._compile.tracing import reachable, snapshots
+from .._compile.tracing import snapshots, user_code
 from .._model.algorithm import Algorithm
 from .._model.config import Config
-from .._model.problem import Problem, updated
+from .._model.problem import Problem, with_current_args
 from . import fronts, labels
 from .cell import Cell, qualified, text
-from .runner.blocks import Moment, as_of
-from .runner.capture import Refresher
-from .runner.execution import conduct
+from .runner.blocks import Behaviour
+from .runner.capture import Capture
+from .runner.execution import run_study
 from .runner.fingerprints import Digests
 from .study import Study
 
@@ -42,8 +42,17 @@ def sweep(
         key: A JAX random key, or an integer seed.
         build: Takes one concrete value of each axis, by name, and returns a `Config`.
         grid: `{axis: values}`. The values are a list, an array, or a dict that gives labels.
-        path: Save there as the trials finish, and carry on from what is already there.
+        path: Save there as the trials finish, and resume from what is already there.
         progress: Show a progress bar; by default, in a terminal or a notebook.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> def build(w):
+        ...     algorithm = js.variants.pso(w=w)
+        ...     return js.Config(js.problems.sphere(5), algorithm, iterations=50, trials=10)
+        >>> study = js.sweep(0, build, {"w": [0.5, 1.0]})
+        >>> study.summary().sort_values("median")["w"].tolist()
+        [0.5, 1.0]
     """
     key = random.as_key(key)
     axes = _axes(build, grid)
@@ -61,8 +70,8 @@ def sweep(
             )
         return config
 
-    originals, configs = _built(config_at, places)
-    return conduct(key, _cells(places, originals, configs), configs, path, progress)
+    originals, configs, behaviours = _built(config_at, places)
+    return run_study(key, _cells(places, originals, configs), configs, path, progress, behaviours)
 
 
 def _axes(build: Any, grid: Any) -> dict[str, dict[Any, Any]]:
@@ -111,23 +120,18 @@ def _axis(name: str, given: Any) -> dict[Any, Any]:
 
 def _built(
     config_at: Callable[[dict[str, Any]], Config], places: list[dict[str, Any]]
-) -> tuple[list[Config], list[Config]]:
-    """Each cell's config as it was built, and refreshed."""
-
-    refresh, originals, configs = Refresher(), [], []
-    behaviours: dict[Hashable, int] = {}
+) -> tuple[list[Config], list[Config], list[Behaviour]]:
+    """Each cell's config as it was built, its captured form, and how its user's code behaved."""
+    capture, originals, configs, behaviours = Capture(), [], [], []
     series: dict[Hashable, Any] = {}
 
-    def number(config: Config) -> int:
-        return behaviours.setdefault(refresh.behaviour(config), len(behaviours))
-
-    def restore(place: dict[str, Any], config: Config, expected: int) -> None:
+    def restore(place: dict[str, Any], config: Config, expected: Hashable) -> None:
         """The user's parts can only be traced into a program later, so build the cell again."""
-        if number(config) == expected:
+        if capture.behaviour(config) == expected:
             return
         config_at(place)
         # A part that calls Python differs in each trace, and so cannot be checked.
-        if (found := number(config)) != expected and found == number(config):
+        if (found := capture.behaviour(config)) != expected and found == capture.behaviour(config):
             raise ValueError(
                 f"a part, schedule or series of {qualified('the cell', place)} reads something "
                 "that changes from call to call; give it the value as a field or an argument"
@@ -137,15 +141,16 @@ def _built(
     for place in places:
         originals.append(config_at(place))
         # `build` may have written to the arguments of a problem that it did not make.
-        config = refresh(with_fields(originals[-1], problem=updated(originals[-1].problem)))
-        found = number(config)
+        config = capture(
+            with_fields(originals[-1], problem=with_current_args(originals[-1].problem))
+        )
+        found = capture.behaviour(config)
         reads.append(_read_late(originals[-1], config))
         # Series that are written inside `build` are new functions in each cell.
         names = tuple(one.name for one in config.record)
         config = with_fields(config, record=series.setdefault((found, names), config.record))
-        configs.append(
-            as_of(config, Moment(found, functools.partial(restore, place, config, found)))
-        )
+        configs.append(config)
+        behaviours.append(Behaviour(found, functools.partial(restore, place, config, found)))
     for place, original, config, read in zip(places, originals, configs, reads, strict=True):
         if read is not None and read != _read_late(original, config):
             checks.warn(
@@ -154,13 +159,13 @@ def _built(
                 "read; give it the value in args="
             )
             break
-    return originals, configs
+    return originals, configs, behaviours
 
 
-def _read_late(original: Config, refreshed: Config) -> Hashable | None:
+def _read_late(original: Config, captured: Config) -> Hashable | None:
     """The state of a problem's functions, if a callback reads from Python during the run."""
-    opaque = any(one.program.opaque for one in nodes(refreshed.problem, snapshots.Snapshot))
-    return reachable.state(snapshots.user_code(original.problem)) if opaque else None
+    opaque = any(one.program.opaque for one in nodes(captured.problem, snapshots.Snapshot))
+    return user_code.readable_state(user_code.found_in(original.problem)) if opaque else None
 
 
 def _cells(

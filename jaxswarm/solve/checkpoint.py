@@ -15,11 +15,12 @@ from .._engine import ask_tell
 from .._engine.transitions import START
 from .._model import history
 from .._model.algorithm import Algorithm
-from .._model.config import Config, Seeds
+from .._model.config import Config, InitialPoints
 from .._model.problem import Problem
-from . import description, evaluations, float64
+from .._model.recipes import as_algorithm
+from . import description, feedback, float64
 from .description import Arrays
-from .trial import Trial, over_checked
+from .trial import Trial, without_checks
 
 KIND, FORMAT = "optimizer", 2
 
@@ -39,7 +40,7 @@ def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
         "problem": {name: _plain(getattr(config.problem, name)) for name in _PROBLEM},
         "limits": {name: _plain(getattr(config, name)) for name in (*_LIMITS, "generator")},
         "record": [series.name for series in config.record],
-        "layout": dict(zip(evaluations.NAMES, trial.layout, strict=True)) if trial.layout else None,
+        "layout": dict(zip(feedback.NAMES, trial.layout, strict=True)) if trial.layout else None,
         "phase": int(at.phase),
         "round": int(at.round),
         "asked": asked,
@@ -49,7 +50,7 @@ def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
         arrays["x0"] = config.x0.coordinates
     arrays |= leaves.named("state", at.state.replace(history=None))
     arrays |= leaves.named("proposal", at.proposal)
-    arrays |= leaves.named("history", trial.tape.read(trial.rows))
+    arrays |= leaves.named("history", trial.log.read(trial.rows))
     # Format 2 adds what a reader of format 1 would skip without a word.
     is_extended = repairs or '"added": [' in json.dumps(fields)
     npz.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
@@ -66,11 +67,11 @@ def read(
     _, fields, arrays = npz.read(path, KIND, FORMAT)
     key = random.as_key(0)
     with _naming(path), float64.on_cpu():
-        problem = over_checked(_space(space, fields, arrays), **fields["problem"])
+        problem = without_checks(_space(space, fields, arrays), **fields["problem"])
         config = Config(
             problem,
             _algorithm(algorithm, fields, arrays),
-            x0=Seeds(arrays["x0"]) if "x0" in arrays else None,
+            x0=InitialPoints(arrays["x0"]) if "x0" in arrays else None,
             record=record,
             **fields["limits"],
         )
@@ -107,8 +108,7 @@ def _space(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Any:
 
 def _algorithm(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Algorithm:
     if given is not None:
-        algorithm = variants.get(given) if isinstance(given, str) else given
-        return _recognised("algorithm", algorithm, fields["algorithm"], arrays)
+        return _recognised("algorithm", as_algorithm(given), fields["algorithm"], arrays)
     if fields["options"] is None or fields["variant"] not in variants.names():
         raise ValueError(
             f"its algorithm, {fields['variant']!r}, is not a registered recipe's; pass it again, "
@@ -138,9 +138,9 @@ def _restore(trial: Trial, fields: Mapping[str, Any], arrays: Arrays) -> None:
     """Move a new trial to the file's place."""
     at, phase = trial.cursor, fields["phase"]
     if phase != START:
-        shapes = [fields["layout"][name] for name in evaluations.NAMES]
+        shapes = [fields["layout"][name] for name in feedback.NAMES]
         trial.layout = tuple(None if shape is None else tuple(shape) for shape in shapes)
-        at = leaves.zeros(trial.started_like(trial.layout))
+        at = leaves.zeros(trial.shapes_after_start(trial.layout))
     state = leaves.restored("state", at.state.replace(history=None), arrays)
     proposals = list(at.proposals)
     proposals[phase] = leaves.restored("proposal", proposals[phase], arrays)
@@ -149,4 +149,4 @@ def _restore(trial: Trial, fields: Mapping[str, Any], arrays: Arrays) -> None:
     trial.cursor = jax.device_put(ask_tell.Cursor(state, *place, tuple(proposals)))
 
     so_far = history.shapes(at.state.history, trial.rows)
-    trial.tape.write(0, leaves.restored("history", so_far, arrays))
+    trial.log.write(0, leaves.restored("history", so_far, arrays))

@@ -6,7 +6,7 @@ A segment's length is an argument of one compiled program, so the answer does no
 
 import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from time import monotonic
 from typing import Any
 
@@ -17,6 +17,7 @@ from jax import Array
 
 from .._base import checks
 from .._compile import batching
+from .._compile.tracing.programs import Programs
 from .._engine import running
 from .._engine.loop import Engine
 from .._model import history
@@ -26,7 +27,6 @@ from .._model.result import Result
 from .._model.state import State, Status
 from . import history_log, polish
 from .monitor import Monitor
-from .programs import Programs
 
 _SEGMENT_SECONDS = 0.1
 _NO_LIMIT = np.int32(checks.LARGEST_COUNT)
@@ -56,18 +56,12 @@ class _Pausing(Engine):
         return state.replace(status=status), ~state.done
 
 
-def _each_trial(function: Callable[[Any], Any], inputs: Any, config: Config) -> Any:
-    if config.trials is None:
-        return batching.one_trial(function, inputs)
-    return batching.map_trials(function, inputs, config.particles * config.problem.dim, config.mesh)
-
-
 def _segment(state: State, config: Config, iterations: Any, ceiling: Any) -> tuple[State, Array]:
     engine = _Pausing(config, ceiling)
-    return _each_trial(lambda one: engine.segment(one, iterations), state, config)
+    return batching.map_trials(lambda one: engine.segment(one, iterations), state, config)
 
 
-def _taped_segment(
+def _logged_segment(
     state: State, config: Config, iterations: Any, ceiling: Any
 ) -> tuple[State, Array]:
     """`_segment` for trials with no history. They come back with a window on it."""
@@ -79,7 +73,7 @@ def _taped_segment(
         window = history.filled(own.row(one), history_log.window(config))
         return own.segment(one.replace(history=window), iterations)
 
-    return _each_trial(segment, state, config)
+    return batching.map_trials(segment, state, config)
 
 
 def _present(state: State, config: Config) -> History:
@@ -89,17 +83,16 @@ def _present(state: State, config: Config) -> History:
     def row(one: State) -> History:
         return history.filled(engine.row(one), 1)
 
-    return row(state) if config.trials is None else jax.vmap(row)(state)
+    return batching.vmap_trials(row, state, state.status.ndim)
 
 
 def _begin_polish(state: State, config: Config, method: polish.Method) -> polish.Descent:
-    begin = polish.Polisher(config, method).begin
-    return begin(state) if config.trials is None else jax.vmap(begin)(state)
+    return batching.vmap_trials(polish.Polisher(config, method).begin, state, state.status.ndim)
 
 
 def _polish_segment(carry: Any, config: Config, method: polish.Method, points: Any) -> Any:
     polisher = polish.Polisher(config, method)
-    return _each_trial(lambda one: polisher.segment(one[0], one[1], points), carry, config)
+    return batching.map_trials(lambda one: polisher.segment(one[0], one[1], points), carry, config)
 
 
 def _ceiling(config: Config) -> np.int32:
@@ -120,25 +113,25 @@ def traced_search(key: Array, config: Config, method: polish.Method | None) -> R
 
 
 class Search:
-    """One compiled search of a refreshed config. It can give its result at any moment."""
+    """One compiled search, of a config with snapshots. It can give its result at any moment."""
 
     def __init__(self, config: Config, monitor: Monitor) -> None:
         self._config, self._monitor = config, monitor
         self._call = Programs()
         mesh = config.mesh
         self._processes = mesh if mesh is not None and mesh.is_multi_process else None
-        taped = self._processes is None and history_log.is_worthwhile(config)
-        self._tapes = history_log.Tapes(config) if taped else None
+        logged = self._processes is None and history_log.is_worthwhile(config)
+        self._logs = history_log.HistoryLogs(config) if logged else None
 
     def run(self, key: Array, method: polish.Method | None) -> Result:
         """Search until the budget, the monitor or Ctrl-C ends it.
 
         The swarm pauses for a polish, and then gets whatever budget the polish has left.
         """
-        if self._tapes:
+        if self._logs:
             history_log.check_memory(self._config)
         self._state = running.init(
-            key, history_log.without_history(self._config) if self._tapes else self._config
+            key, history_log.without_history(self._config) if self._logs else self._config
         )
         if method is not None:
             method = polish.for_gradient(method, self._config)
@@ -159,21 +152,21 @@ class Search:
             status = np.asarray(state.status)
             state = state.replace(status=np.where(status == Status.RUNNING, np.int32(stop), status))
         result = self._call(running.result, state, self._config)
-        if not self._tapes:
+        if not self._logs:
             return result
-        self._tapes.end_with(self._call(_present, state, self._config), state.iterations)
-        series = jax.device_put(self._tapes.shown())
+        self._logs.end_with(self._call(_present, state, self._config), state.iterations)
+        series = jax.device_put(self._logs.shown())
         return result.replace(state=result.state.replace(history=series))
 
     def _advance(self, length: np.int32, ceiling: np.int32) -> Array:
         """Make one segment, and return whether each trial has more to do."""
         config, every = self._config, self._config.every
-        if not self._tapes:
+        if not self._logs:
             self._state, more = self._call(_segment, self._state, config, length, ceiling)
             return more
         length = np.int32(min(int(length), (history_log.window(config) - 2) * every))
-        state, more = self._call(_taped_segment, self._state, config, length, ceiling)
-        self._tapes.extend(state.history, self._state.iterations, state.iterations)
+        state, more = self._call(_logged_segment, self._state, config, length, ceiling)
+        self._logs.extend(state.history, self._state.iterations, state.iterations)
         self._state = state.replace(history=None)
         return more
 

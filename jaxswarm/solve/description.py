@@ -24,7 +24,7 @@ import jax
 import numpy as np
 
 from .. import parts, spaces
-from .._base.pytree import Node, is_unused
+from .._base.pytree import Node, is_own, is_unused
 from ..spaces.discrete import Labels
 
 Arrays = dict[str, np.ndarray]
@@ -45,7 +45,7 @@ def _with_subclasses(kind: Any) -> Iterator[type]:
 def _classes() -> dict[str, type]:
     public = [c for c in vars(parts).values() if isinstance(c, type) and issubclass(c, Node)]
     candidates = [*public, *_with_subclasses(spaces.Space)]
-    return {c.__name__: c for c in candidates if c.__module__.startswith("jaxswarm.")}
+    return {c.__name__: c for c in candidates if is_own(c)}
 
 
 def describe(thing: Any, arrays: Arrays) -> Any:

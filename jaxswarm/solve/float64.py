@@ -29,16 +29,16 @@ def on_cpu() -> Iterator[None]:
                 yield
 
 
-def brought(tree: T) -> T:
+def moved_to_cpu(tree: T) -> T:
     """A pytree's arrays on the CPU. One that stayed on its device would draw the work there."""
 
-    def bring(leaf: Any) -> Any:
+    def move(leaf: Any) -> Any:
         if not isinstance(leaf, jax.Array):
             return jax.device_put(leaf)
         if not jnp.issubdtype(leaf.dtype, jax.dtypes.prng_key):
             return jax.device_put(np.asarray(leaf))
-        words = bring(jax.random.key_data(leaf))
+        words = move(jax.random.key_data(leaf))
         return jax.random.wrap_key_data(words, impl=jax.random.key_impl(leaf))
 
     with on_cpu():
-        return jax.tree.map(bring, tree)
+        return jax.tree.map(move, tree)

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from .._base.pytree import with_fields
-from .._compile import memory
+from .._compile import footprint
 from .._model import history
 from .._model.config import Config
 from .._model.history import History
@@ -17,7 +17,7 @@ _LARGEST_CARRIED = 2**21  # ... or else numbers, that each segment of a search c
 _WINDOWS = 2**8, 2**15
 
 
-class Tape:
+class HistoryLog:
     """The rows of one trial so far."""
 
     def __init__(self, config: Config) -> None:
@@ -43,9 +43,9 @@ class Tape:
         self._buffers = jax.tree.map(grown, self._buffers or empty, new)
         self.rows = end
 
-    def read(self, rows: int | None = None) -> History | None:
+    def read(self, rows: int) -> History | None:
         """The rows written, with the last one repeated until there are so many."""
-        index = np.minimum(np.arange(rows or self.rows), self.rows - 1)
+        index = np.minimum(np.arange(rows), self.rows - 1)
         return jax.tree.map(lambda buffer: buffer[index], self._buffers)
 
 
@@ -60,38 +60,33 @@ def without_history(config: Config) -> Config:
 
 
 def check_memory(config: Config) -> None:
-    """`memory.check` for a search that keeps its history on tapes.
+    """`footprint.check` for a search that keeps its history in logs.
 
     A very long budget stands for none, and a few numbers a row fill the memory too slowly to count.
     Rows of whole swarms would fill it within minutes.
     """
     counted = config.rows <= history.LONGEST_PADDED or config.history == "swarm"
-    memory.check(config if counted else without_history(config))
-
-
-def _row_numbers(config: Config) -> int:
-    """About how many numbers the trials record in one row."""
-    built_in = {None: 0, "swarm": config.particles * config.problem.dim + 3}.get(config.history, 3)
-    return (config.trials or 1) * (built_in + len(config.record))
+    footprint.check(config if counted else without_history(config))
 
 
 def is_worthwhile(config: Config) -> bool:
     """Whether a compiled search should carry only a window on its history."""
-    numbers = config.rows * _row_numbers(config)
+    numbers = (config.trials or 1) * config.rows * footprint.row_size(config)
     large = config.rows > _LONGEST_CARRIED and numbers > _LARGEST_CARRIED
     return large or (config.rows > history.LONGEST_PADDED and numbers > 0)
 
 
 def window(config: Config) -> int:
     """The rows of that window."""
-    return int(np.clip(_LARGEST_CARRIED // (4 * _row_numbers(config)), *_WINDOWS))
+    numbers = (config.trials or 1) * footprint.row_size(config)
+    return int(np.clip(_LARGEST_CARRIED // (4 * numbers), *_WINDOWS))
 
 
-class Tapes:
-    """A tape for each trial of a compiled search."""
+class HistoryLogs:
+    """A log for each trial of a compiled search."""
 
     def __init__(self, config: Config) -> None:
-        self._config, self._tapes = config, [Tape(config) for _ in range(config.trials or 1)]
+        self._config, self._logs = config, [HistoryLog(config) for _ in range(config.trials or 1)]
 
     def extend(self, windows: Any, began: Any, ended: Any) -> None:
         """Copy the rows between two counts of iterations out of windows that open at the first."""
@@ -105,15 +100,15 @@ class Tapes:
 
     def _copy(self, windows: Any, bases: Any, firsts: Any, lasts: Any) -> None:
         windows = jax.device_get(windows)
-        for i, tape in enumerate(self._tapes):
+        for i, log in enumerate(self._logs):
             rows = slice(firsts[i] - bases[i], lasts[i] - bases[i] + 1)
             index = rows if self._config.trials is None else (i, rows)
-            tape.write(int(firsts[i]), jax.tree.map(operator.itemgetter(index), windows))
+            log.write(int(firsts[i]), jax.tree.map(operator.itemgetter(index), windows))
 
     def shown(self) -> History | None:
         """The history for a result."""
-        rows = rows_shown(self._config, max(tape.rows for tape in self._tapes))
-        series = [tape.read(rows) for tape in self._tapes]
+        rows = rows_shown(self._config, max(log.rows for log in self._logs))
+        series = [log.read(rows) for log in self._logs]
         if self._config.trials is None:
             return series[0]
         return jax.tree.map(lambda *arrays: np.stack(arrays), *series)

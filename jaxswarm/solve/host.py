@@ -9,52 +9,52 @@ import jax
 import numpy as np
 from jax import Array
 
-from .._engine import running
+from .._compile import batching
 from .._engine.ask_tell import Cursor
-from .._model import problem
 from .._model.config import Config
+from .._model.problem import given_args, listed
 from .._model.result import Result
 from .._model.state import Status
-from . import evaluations, executors, repairing
-from .evaluations import Evaluation, Layout
+from . import executors, feedback, repairing
+from .feedback import Evaluation, Layout
 from .monitor import Monitor
-from .trial import Trial, presented
+from .trial import Trial, for_user
 
 
 def _evaluate(
     functions: tuple[Any, ...], args: tuple[Any, ...], several: bool, x: Any, noise: dict[str, Any]
 ) -> Evaluation:
-    """One point's outcome. It is at the top of a module so that a process pool can pickle it."""
+    """One point's evaluation. It is at the top of a module so that a process pool can pickle it."""
     objective, *constraints = functions
 
     def entry(name: str, function: Callable[..., Any], **keywords: Any) -> Any:
         # Each function gets its own arrays and containers, in case it works in place.
-        own = jax.tree.map(_own, x) if any(constraints) else x
-        return evaluations.converted(name, function(own, *args, **keywords), several)
+        own = jax.tree.map(_copy, x) if any(constraints) else x
+        return feedback.converted(name, function(own, *args, **keywords), several)
 
     entries = [entry("values", objective, **noise)]
-    for name, listed in zip(evaluations.NAMES[1:], constraints, strict=True):
-        entries.append(evaluations.joined([entry(name, one) for one in listed]) if listed else None)
+    for name, group in zip(feedback.NAMES[1:], constraints, strict=True):
+        entries.append(feedback.joined([entry(name, one) for one in group]) if group else None)
     return Evaluation(*entries)
 
 
-def _own(leaf: Any) -> Any:
+def _copy(leaf: Any) -> Any:
     return leaf.copy() if isinstance(leaf, np.ndarray) else leaf
 
 
 class _Round(NamedTuple):
-    """The outcomes, by lane, that have come in for the points that a trial asked at a cursor."""
+    """The points that a trial asked for at a cursor, and the evaluations that have come in."""
 
     trial: Trial
     cursor: Cursor
     wanted: int
-    outcomes: dict[int, Evaluation]
+    evaluated: dict[int, Evaluation]
 
 
 class _Job(NamedTuple):
     call: Callable[[], Evaluation]
     round: _Round
-    lane: int
+    point: int
 
 
 class Search:
@@ -64,11 +64,11 @@ class Search:
         if config.mesh is not None:
             raise ValueError("mesh shares out compiled work; with host=True, pass an executor")
         executor = None if executor is None else executors.checked(executor)
-        task = config.problem
-        functions = task.objective, *map(problem.listed, (task.inequalities, task.equalities))
+        problem = config.problem
+        functions = problem.objective, *map(listed, (problem.inequalities, problem.equalities))
         several = config.algorithm.keeper.several
-        self._evaluate = functools.partial(_evaluate, functions, problem.given_args(task), several)
-        self._repair = repairing.of(task)
+        self._evaluate = functools.partial(_evaluate, functions, given_args(problem), several)
+        self._repair = repairing.of(problem)
         self._config, self._monitor, self._executor = config, monitor, executor
         self._sample: Evaluation | None = None  # It shows the shapes of them all.
         self._layout: Layout | None = None  # Its shapes, once none of them is a guess.
@@ -79,8 +79,8 @@ class Search:
     def run(self, key: Array) -> Result:
         """Search until the budget, the monitor, Ctrl-C or an exception ends it."""
         config, monitor = self._config, self._monitor
-        keys = [key] if config.trials is None else list(running.trial_keys(key, config.trials))
-        self._trials = live = [Trial(config, one) for one in keys]
+        keys = batching.trial_keys(key, config.trials)
+        self._trials = live = [Trial(config, one) for one in (keys if keys.ndim else [keys])]
         evaluate, reported = self._in_turn if self._executor is None else self._together, 0
         with monitor.watching(config, lambda: None if self._sample is None else self._result()):
             while live and monitor.stop is None:
@@ -98,23 +98,23 @@ class Search:
     def _ask(self, trials: list[Trial]) -> list[_Job]:
         jobs = []
         for trial in trials:
-            lanes, points = trial.lanes(), trial.points()
+            indices, points = trial.indices(), trial.points()
             points = points if self._repair is None else list(map(self._repair, points))
             noisy = self._config.problem.noisy
-            noises = [{"key": key} for key in trial.noise_keys()] if noisy else [{}] * len(lanes)
-            self._open.append(round := _Round(trial, trial.cursor, len(lanes), {}))
-            for lane, point, noise in zip(lanes, points, noises, strict=True):
-                jobs.append(_Job(functools.partial(self._evaluate, point, noise), round, lane))
+            noises = [{"key": key} for key in trial.noise_keys()] if noisy else [{}] * len(indices)
+            self._open.append(round := _Round(trial, trial.cursor, len(indices), {}))
+            for index, point, noise in zip(indices, points, noises, strict=True):
+                jobs.append(_Job(functools.partial(self._evaluate, point, noise), round, index))
         return jobs
 
-    def _note(self, job: _Job, outcome: Evaluation) -> None:
+    def _note(self, job: _Job, evaluation: Evaluation) -> None:
         if self._layout is None:
-            sample = evaluations.telling([self._sample or outcome, outcome])
-            evaluations.check(outcome, layout := evaluations.layout_of([sample]))
-            self._sample, self._layout = sample, None if evaluations.has_guess(sample) else layout
+            sample = feedback.sample_of([self._sample or evaluation, evaluation])
+            feedback.check(evaluation, layout := feedback.layout_of([sample]))
+            self._sample, self._layout = sample, None if feedback.has_guess(sample) else layout
         else:
-            evaluations.check(outcome, self._layout)
-        job.round.outcomes[job.lane] = outcome
+            feedback.check(evaluation, self._layout)
+        job.round.evaluated[job.point] = evaluation
         self._evaluations += 1
 
     def _in_turn(self, jobs: list[_Job]) -> None:
@@ -133,7 +133,7 @@ class Search:
                 self._executor,
                 calls,
                 seconds,
-                note=lambda i, outcome: self._note(jobs[i], outcome),
+                note=lambda i, evaluation: self._note(jobs[i], evaluation),
                 tick=lambda ended: self._monitor.tick(before + ended),
             )
 
@@ -147,28 +147,26 @@ class Search:
         """Pass on whatever has come in. It is safe to call again after an interruption."""
         if self._sample is None:
             return
-        layout, guessed = (
-            self._layout or evaluations.layout_of([self._sample]),
-            self._layout is None,
-        )
-        for trial, cursor, wanted, outcomes in self._open:
-            if trial.cursor is cursor and (outcomes or not trial.started):
-                if len(outcomes) < wanted:
+        guessed = self._layout is None
+        layout = self._layout or feedback.layout_of([self._sample])
+        for trial, cursor, wanted, evaluated in self._open:
+            if trial.cursor is cursor and (evaluated or not trial.started):
+                if len(evaluated) < wanted:
                     self._cut_short.add(trial)
-                trial.tell(outcomes, layout, guessed)
+                trial.tell(evaluated, layout, guessed)
         self._open = []
         for trial in self._trials:
             trial.correct(layout)
 
     def _result(self) -> Result:
         self._tell()
-        results = [trial.conclusion() for trial in self._trials]
+        results = [trial.result_so_far() for trial in self._trials]
         for trial, result in zip(self._trials, results, strict=True):
             if trial in self._cut_short or not trial.done:
                 result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
         if self._config.trials is not None:
             results = [jax.tree.map(_stacked, *results)]
-        return repairing.in_result(presented(results[0], self._config.problem.space), self._repair)
+        return repairing.in_result(for_user(results[0], self._config.problem.space), self._repair)
 
 
 def _stacked(*arrays: np.ndarray) -> np.ndarray:

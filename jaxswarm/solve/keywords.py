@@ -1,22 +1,15 @@
 """From the keywords of `minimize` and `Optimizer` to a `Problem` and a `Config`."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any
 
 from .. import variants
+from .._base import checks
 from .._model.algorithm import Algorithm
 from .._model.config import Config
 from .._model.problem import Problem
 
-
-def keywords(function: Any) -> list[str]:
-    """The names of a function's keyword-only arguments."""
-    parameters = inspect.signature(function).parameters.values()
-    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
-
-
-PROBLEM_KEYWORDS, CONFIG_KEYWORDS = keywords(Problem), keywords(Config)
+PROBLEM_KEYWORDS, CONFIG_KEYWORDS = checks.keywords(Problem), checks.keywords(Config)
 
 
 def only(options: Mapping[str, Any], names: list[str]) -> dict[str, Any]:

@@ -1,13 +1,12 @@
 """`minimize`: one call from a function to its best point."""
 
 from collections.abc import Callable
-from typing import Any
-
-import jax.numpy as jnp
+from typing import Any, Unpack
 
 from .._base import checks, random
-from .._engine import running
+from .._compile.tracing.configs import snapshot_config, snapshot_in_trace
 from .._model.algorithm import Algorithm
+from .._model.options import MinimizeOptions
 from .._model.problem import Problem
 from .._model.result import Result
 from . import compiled, float64, keywords
@@ -28,13 +27,13 @@ def minimize(
     progress: bool = False,
     callback: Callable[[Result], Any] | None = None,
     time_limit: float | None = None,
-    **options: Any,
+    **options: Unpack[MinimizeOptions],
 ) -> Result:
     """Find the best point of a function in a space.
 
     The functions are traced afresh on each call, and compiled again only if they compute
     something new. Ctrl-C returns the best so far, with `Status.INTERRUPTED`. An exception from the
-    objective or the callback goes on, with the best so far as its `result`.
+    objective or the callback propagates, with the best so far as its `result`.
 
     Args:
         objective: `objective(x, *args)` takes one decoded point. Or a `Problem`, with no `space`.
@@ -53,8 +52,16 @@ def minimize(
         time_limit: Stop after about this many seconds, compiling included.
         **options: The keywords of `Problem` (`args`, `inequalities`, `equalities`, `maximize`, ...)
             and of `Config` (`evaluations`, `iterations`, `x0`, `target`, `trials`, ...).
+
+    Example:
+        >>> import jax.numpy as jnp, jaxswarm as js
+        >>> def objective(x):
+        ...     return jnp.sum((x - 1) ** 2)
+        >>> best = js.minimize(objective, js.Real(-5, 5, shape=3), algorithm="pso")
+        >>> print(best.x.round(3))
+        [1. 1. 1.]
     """
-    known = [*keywords.keywords(minimize), *keywords.PROBLEM_KEYWORDS, *keywords.CONFIG_KEYWORDS]
+    known = [*checks.keywords(minimize), *MinimizeOptions.__annotations__]
     checks.known_options("minimize", options, known)
     monitor, key = Monitor(progress, callback, time_limit), random.as_key(seed)
     problem = _problem(objective, space, keywords.only(options, keywords.PROBLEM_KEYWORDS))
@@ -71,23 +78,19 @@ def minimize(
     config = keywords.configure(problem, algorithm, options)
     method = method_for(polish, config)
     with monitor.showing(config):
-        if _is_traced((config, key)):
-            config = running.refreshed_in_trace(config)
+        if checks.is_tracing((config, key)):
+            config = snapshot_in_trace(config)
         else:
-            config = running.refreshed(config)  # It may turn out to close over traced values.
+            config = snapshot_config(config)  # It may turn out to close over traced values.
         if not monitor.idle:
             _refuse_tracing("progress, callback or time_limit", (config, key))
-        if _is_traced((config, key)):
+        if checks.is_tracing((config, key)):
             return compiled.traced_search(key, config, method)
         return compiled.Search(config, monitor).run(key, method)
 
 
-def _is_traced(inputs: Any) -> bool:
-    return checks.is_traced((inputs, jnp.zeros(())))  # Under `jit` even a new array is traced.
-
-
 def _refuse_tracing(option: str, inputs: Any) -> None:
-    if _is_traced(inputs):
+    if checks.is_tracing(inputs):
         raise TypeError(
             f"{option} needs Python, so it cannot run under jit or vmap; leave it out, or call "
             "minimize outside"

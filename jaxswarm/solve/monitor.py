@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from time import monotonic
 from typing import Any
@@ -22,7 +21,7 @@ class Monitor:
     """What `minimize` does between two stretches of a search. Its clock starts when it is made.
 
     Attributes:
-        stop: Why the search must end early, or None while it may go on.
+        stop: Why the search must end early, or None while it may continue.
     """
 
     def __init__(
@@ -87,7 +86,7 @@ class Monitor:
     def watching(self, config: Config, so_far: Callable[[], Result | None]) -> Iterator[None]:
         """Keep the best point within reach, however the search inside ends.
 
-        Ctrl-C becomes a reason to stop. An exception goes on, with the result as its `result`.
+        Ctrl-C becomes a reason to stop. An exception propagates, with the result as its `result`.
         `so_far` gives None while nothing has been evaluated.
         """
         try:
@@ -98,7 +97,7 @@ class Monitor:
             self.stop = Status.INTERRUPTED
             if so_far() is None:
                 raise
-            warnings.warn("minimize was interrupted; it returns the best so far", stacklevel=5)
+            checks.warn("minimize was interrupted; it returns the best so far")
         except Exception as error:
             self.stop = Status.INTERRUPTED
             # The search's own error matters more than a failure to describe its result.

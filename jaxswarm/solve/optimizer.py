@@ -1,18 +1,16 @@
 """Ask and tell, for an objective that JAX cannot trace or that runs somewhere else."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 from .._base import checks, random
 from .._base.npz import PathLike
 from .._model.algorithm import Algorithm
+from .._model.options import OptimizerOptions
 from .._model.problem import Problem
 from .._model.result import Result
-from . import checkpoint, evaluations, float64, keywords, repairing
-from .trial import Trial, presented, without_functions
-
-_PROBLEM_KEYWORDS = ["equality_tolerance", "maximize", "noisy", "repair"]
-_CONFIG_KEYWORDS = [name for name in keywords.CONFIG_KEYWORDS if name not in ("trials", "mesh")]
+from . import checkpoint, feedback, float64, keywords, repairing
+from .trial import Trial, for_user, without_functions
 
 
 class Optimizer:
@@ -27,16 +25,29 @@ class Optimizer:
         seed: An integer or a JAX key.
         **options: `maximize`, `equality_tolerance`, `noisy` and `repair`, as for a `Problem`; and
             the keywords of `Config`, except `trials` and `mesh`.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> optimizer = js.Optimizer(js.Real(-5, 5), "pso", iterations=50)
+        >>> while not optimizer.done:
+        ...     optimizer.tell([(x - 2) ** 2 for x in optimizer.ask()])
+        >>> round(optimizer.result().x, 2)
+        2.0
     """
 
     def __init__(
-        self, space: Any, algorithm: Algorithm | str | None = None, *, seed: Any = 0, **options: Any
+        self,
+        space: Any,
+        algorithm: Algorithm | str | None = None,
+        *,
+        seed: Any = 0,
+        **options: Unpack[OptimizerOptions],
     ) -> None:
-        known = ["algorithm", "seed", *_PROBLEM_KEYWORDS, *_CONFIG_KEYWORDS]
+        known = ["algorithm", "seed", *OptimizerOptions.__annotations__]
         for name in sorted({"inequalities", "equalities"} & options.keys()):
             raise TypeError(f"Optimizer has no option {name!r}; pass their values to tell({name}=)")
         checks.known_options("Optimizer", options, known)
-        own = keywords.only(options, _PROBLEM_KEYWORDS)
+        own = keywords.only(options, keywords.PROBLEM_KEYWORDS)
         with float64.on_cpu():
             problem = space if isinstance(space, Problem) else without_functions(space)
             problem = problem.replace(**own) if own else problem
@@ -86,19 +97,19 @@ class Optimizer:
         trial = self._trial
         if not self._asked:
             raise ValueError("tell: no points are waiting for values; call ask() before each tell")
-        lanes, several = trial.lanes(), trial.config.algorithm.keeper.several
-        outcomes = evaluations.parse(
-            (values, inequalities, equalities), len(lanes), several, trial.layout
+        indices, several = trial.indices(), trial.config.algorithm.keeper.several
+        evaluated = feedback.parse(
+            (values, inequalities, equalities), len(indices), several, trial.layout
         )
-        layout = trial.layout or evaluations.layout_of(outcomes)
-        trial.tell(dict(zip(lanes, outcomes, strict=True)), layout)
+        layout = trial.layout or feedback.layout_of(evaluated)
+        trial.tell(dict(zip(indices, evaluated, strict=True)), layout)
         self._asked = False
 
     def result(self) -> Result:
         """The best point told so far, in NumPy and Python values."""
         if not self._trial.started:
             raise ValueError("result: no values have been told yet; call ask() and tell() first")
-        result = presented(self._trial.conclusion(), self._trial.config.problem.space)
+        result = for_user(self._trial.result_so_far(), self._trial.config.problem.space)
         return repairing.in_result(result, self._repair)
 
     def save(self, path: PathLike) -> None:
@@ -115,7 +126,7 @@ class Optimizer:
         record: Mapping[str, Callable[[Any], Any]] | None = None,
         repair: Callable[[Any], Any] | None = None,
     ) -> Self:
-        """The optimizer of a checkpoint, which carries on exactly where it was.
+        """The optimizer of a checkpoint, which resumes exactly where it was.
 
         A file holds no code. So pass again a `space` or an `algorithm` that holds objects of your
         own, and any `record` or `repair` functions. They are checked against the file.

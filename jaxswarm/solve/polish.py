@@ -1,8 +1,8 @@
 """A gradient finish from the best point of a search.
 
 An optax transformation gives each direction, and a projected line search of our own gives its
-length. Each trip of the loop evaluates one point, with its gradient, and the point replaces the
-best only if the ranking prefers it. So the count is exact, and the result never gets worse.
+length. Each round evaluates one point, with its gradient. The engine counts it and keeps it if it
+is the best, as for a phase. It is no iteration, so it does not renew the swarm's patience.
 """
 
 from collections.abc import Hashable
@@ -14,10 +14,10 @@ import numpy as np
 from jax import Array
 
 from .. import lanes, loops, ranking, spaces
-from .._backend import jaxprs
 from .._base.pytree import Node, nodes, static, with_fields
-from .._compile.tracing import snapshots
+from .._compile.tracing import outlines, snapshots
 from .._engine.loop import Engine
+from .._model.algorithm import Proposal
 from .._model.config import Config
 from .._model.state import State, Status
 from ..ranking import Score
@@ -59,7 +59,7 @@ def method_for(polish: Any, config: Config) -> Method | None:
 
 
 def for_gradient(method: Method, config: Config) -> Method:
-    """The method, marked with the gradient of a refreshed config's functions."""
+    """The method, marked with the gradient of a config's snapshots."""
 
     def merit(position: Array, config: Config) -> Array:
         score = Engine(config).measure(position)
@@ -72,7 +72,7 @@ def for_gradient(method: Method, config: Config) -> Method:
         taken = snapshots.snapshot(jax.grad(merit), position, with_fields(config, mesh=None))
     except (ValueError, NotImplementedError):  # The polish itself says what to do.
         return method
-    arrays = jaxprs.hashable(taken.constants)
+    arrays = outlines.hashable(taken.constants)
     return method.replace(gradient=(taken.program.version.identity, arrays))
 
 
@@ -140,42 +140,41 @@ class Polisher(Engine):
     def segment(self, state: State, descent: Descent, points: Array) -> tuple[Any, Array]:
         """The trial and its descent after at most so many points, and whether more are wanted."""
         bare, descent = loops.repeat_while(
-            lambda i, carry: (i < points) & self._may_go_on(*carry),
-            lambda i, carry: self._trip(*carry),
+            lambda i, carry: (i < points) & self._wants_more(*carry),
+            lambda i, carry: self._round(*carry),
             (state.replace(history=None), descent),
         )
-        status = jnp.where(bare.status == int(Status.INVALID), bare.status, self.status(bare))
-        state = self.record(bare.replace(status=status, history=state.history))
-        return (state, descent), self._may_go_on(state, descent)
+        state = self.record(self.with_status(bare).replace(history=state.history))
+        return (state, descent), self._wants_more(state, descent)
 
-    def _may_go_on(self, state: State, descent: Descent) -> Array:
+    def _wants_more(self, state: State, descent: Descent) -> Array:
         wanted, budget = (
             descent.running & (descent.used < MOST_EVALUATIONS),
             self.config.evaluations,
         )
         return wanted if budget is None else wanted & (state.evaluations < budget)
 
-    def _trip(self, state: State, old: Descent) -> tuple[State, Descent]:
-        kept, first = state.kept, old.used == 0
-        point = self._along(kept.position, old.direction, old.step)
+    def _round(self, state: State, old: Descent) -> tuple[State, Descent]:
+        point, first = self._along(state.kept.position, old.direction, old.step), old.used == 0
         merit, score, gradient = self._differentiate(point)
-        wins = ranking.better(score, kept.score)
-        crossed = ranking.feasible(score) != ranking.feasible(kept.score)
-        kept = lanes.select(wins, kept.replace(position=point, score=score), kept)
+        crossed = ranking.feasible(score) != ranking.feasible(state.kept.score)
+        proposal, phase = Proposal(point[:, None], np.ones(1, bool)), len(self.algorithm.phases)
+        state, _, wins = self.tally(state, phase, old.used, proposal, lanes.widen(score))
+        best = state.kept.position
         now = old.replace(used=old.used + 1)
         now = lanes.select(wins | first, now.replace(merit=merit, gradient=gradient), now)
 
         steep = old.slope(gradient) < _STILL_STEEP * old.slope(old.gradient)
         stretch = wins & ~first & ~crossed & steep & (old.shrinks == 0)
         shrink = ~wins & ~first & ~old.stretching
-        shorter, stuck = self._shortened(now, kept.position, jnp.where(crossed, jnp.nan, merit))
+        shorter, stuck = self._shortened(now, best, jnp.where(crossed, jnp.nan, merit))
         stuck &= shrink
 
-        turned = self._turned(now, kept.position, forget=first | stuck | (wins & crossed))
+        turned = self._turned(now, best, forget=first | stuck | (wins & crossed))
         turned = turned.replace(running=turned.running & ~(stuck & old.fresh))
         longer = now.replace(step=_STRETCH * now.step, stretching=wins)
         new = lanes.select(stretch, longer, lanes.select(shrink & ~stuck, shorter, turned))
-        return state.replace(kept=kept, evaluations=state.evaluations + 1), new
+        return state, new
 
     def _along(self, position: Array, direction: Array, step: Array) -> Array:
         moved = lanes.clip(position + step * direction * self._width, self._low, self._high)

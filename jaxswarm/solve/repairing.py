@@ -7,17 +7,16 @@ import jax
 import numpy as np
 
 from .._base import checks, copies
-from .._model import problem
-from .._model.problem import Problem
+from .._model.problem import Problem, given_args
 from .._model.result import Result
 
 Repair = Callable[[Any], Any]
 _ARRAYS = np.ndarray, jax.Array
 
 
-def of(task: Problem) -> Repair | None:
+def of(problem: Problem) -> Repair | None:
     """The problem's repair as a function of one point."""
-    return bound(task.repair, problem.given_args(task))
+    return bound(problem.repair, given_args(problem))
 
 
 def bound(function: Callable[..., Any] | None, args: tuple[Any, ...] = ()) -> Repair | None:
@@ -34,7 +33,7 @@ def bound(function: Callable[..., Any] | None, args: tuple[Any, ...] = ()) -> Re
 
 
 def in_result(result: Result, repair: Repair | None) -> Result:
-    """A presented result, with the points that were evaluated in place of those proposed."""
+    """A result of `for_user`, with the points that were evaluated in place of those proposed."""
     if repair is None:
         return result
 

@@ -14,7 +14,8 @@ import numpy as np
 from .. import spaces
 from .._base import random
 from .._base.pytree import with_fields
-from .._compile import memory
+from .._compile import footprint
+from .._compile.tracing.programs import Programs
 from .._engine import ask_tell
 from .._engine.ask_tell import Cursor
 from .._engine.transitions import START
@@ -24,21 +25,20 @@ from .._model.config import Config
 from .._model.problem import Problem
 from .._model.result import Result
 from .._model.state import Status
-from . import evaluations, float64, history_log, labelling
-from .evaluations import Evaluation, Layout
-from .programs import Programs
+from . import feedback, float64, history_log, labelling
+from .feedback import Evaluation, Layout
 
 
-def _elsewhere(x: Any) -> Any:
+def _no_objective(x: Any) -> Any:
     raise TypeError("this problem's values are told to an Optimizer; it has no objective to call")
 
 
 def without_functions(space: Any, **options: Any) -> Problem:
     """A problem that is evaluated outside the package."""
-    return Problem(_elsewhere, space, **options)
+    return Problem(_no_objective, space, **options)
 
 
-def over_checked(space: Any, **options: Any) -> Problem:
+def without_checks(space: Any, **options: Any) -> Problem:
     """Likewise, over a space that stays as it is. In 0.1.0, a space in a `Choice` was a label."""
     return with_fields(without_functions(spaces.Real(0, 1), **options), space=space)
 
@@ -49,43 +49,43 @@ class Trial:
     Attributes:
         config: The config, without the problem's functions and data.
         cursor: Where it is. Each change replaces it whole, so Ctrl-C leaves no half-made step.
-        layout: The shapes of an outcome, which the first tell sets.
-        tape: The history. It stays out of the compiled rounds, which would copy it.
+        layout: The shapes of an evaluation, which the first tell sets.
+        log: The history. It stays out of the compiled rounds, which would copy it.
     """
 
     def __init__(self, config: Config, key: Any) -> None:
-        task = config.problem
-        bare = over_checked(
-            task.space,
-            equality_tolerance=task.equality_tolerance,
-            maximize=task.maximize,
-            noisy=task.noisy,
+        problem = config.problem
+        bare = without_checks(
+            problem.space,
+            equality_tolerance=problem.equality_tolerance,
+            maximize=problem.maximize,
+            noisy=problem.noisy,
         )
         self.config = with_fields(config, problem=bare, trials=None)
         self.layout: Layout | None = None
-        self.tape = history_log.Tape(config)
-        self._programs = Programs(float64.brought)
-        self._key = float64.brought(key)
+        self.log = history_log.HistoryLog(config)
+        self._programs = Programs(float64.moved_to_cpu)
+        self._key = float64.moved_to_cpu(key)
         self._guessed: list[tuple[Proposal, Mapping[int, Evaluation]]] = []
         with float64.on_cpu():
             history_log.check_memory(config)
         anonymous = with_fields(bare, space=labelling.anonymous(bare.space))
-        self._on_device = float64.brought(with_fields(self.config, problem=anonymous))
-        self.cursor: Cursor = self._call(ask_tell.begin, self._key)
-        self._rehearse()
+        self._on_device = float64.moved_to_cpu(with_fields(self.config, problem=anonymous))
+        self.cursor: Cursor = self._call(ask_tell.propose_start, self._key)
+        self._check_rounds_fit()
 
-    def _rehearse(self) -> None:
+    def _check_rounds_fit(self) -> None:
         """Trace the rounds of a large trial now, so that it is refused before any evaluation."""
         layout = (2,) if self.config.algorithm.keeper.several else (), None, None
         with float64.on_cpu():
-            if memory.may_be_tight(self.config):
-                at = self.started_like(layout)
-                news = evaluations.in_lanes({}, layout, at.widest)
-                jax.eval_shape(ask_tell.advance, self._on_device, at, news)
+            if footprint.may_be_tight(self.config):
+                at = self.shapes_after_start(layout)
+                reported = feedback.batched({}, layout, at.widest)
+                jax.eval_shape(ask_tell.advance, self._on_device, at, reported)
 
-    def _call(self, function: Any, *args: Any, form: Any = None) -> Any:
+    def _call(self, function: Any, *args: Any, tag: Any = None) -> Any:
         with float64.on_cpu():
-            return self._programs(function, self._on_device, *args, form=form)
+            return self._programs(function, self._on_device, *args, tag=tag)
 
     @property
     def started(self) -> bool:
@@ -97,19 +97,19 @@ class Trial:
         """Whether the trial has stopped."""
         return int(self.cursor.state.status) != Status.RUNNING
 
-    def lanes(self) -> list[int]:
-        """The lanes of the open proposal that need values."""
+    def indices(self) -> list[int]:
+        """The indices of the open proposal's points that need values."""
         return np.flatnonzero(np.asarray(self.cursor.proposal.active)).tolist()
 
     def points(self) -> list[Any]:
         """Their points, as NumPy and Python values that the caller may change."""
-        positions, lanes = self.cursor.proposal.points, self.lanes()
+        positions, indices = self.cursor.proposal.points, self.indices()
         encoding, space = self._on_device.algorithm.encoding, self._on_device.problem.space
         with float64.on_cpu():
             decoded = self._programs(
-                ask_tell.decode, encoding, space, positions, form=positions.shape
+                ask_tell.decode, encoding, space, positions, tag=positions.shape
             )
-        decoded = jax.tree.map(lambda array: np.asarray(array)[lanes], decoded)
+        decoded = jax.tree.map(lambda array: np.asarray(array)[indices], decoded)
         arrays, structure = jax.tree.flatten(labelling.labelled(self.config.problem.space, decoded))
         columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
         return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
@@ -117,52 +117,54 @@ class Trial:
     def noise_keys(self) -> list[Any]:
         """Their keys, the same that a compiled run gives a noisy objective."""
         at = self.cursor
-        key = self._call(ask_tell.noise_key, at.state, at.phase, at.round, form=self.started)
+        key = self._call(ask_tell.noise_key, at.state, at.phase, at.round, tag=self.started)
         with float64.on_cpu():
             words = np.asarray(jax.random.key_data(key))
         # Made anew, so that they are on the user's own default device.
         keys = list(jax.random.split(random.as_key(words), at.proposal.points.shape[1]))
-        return [keys[lane] for lane in self.lanes()]
+        return [keys[index] for index in self.indices()]
 
     def tell(
-        self, outcomes: Mapping[int, Evaluation], layout: Layout, guessed: bool = False
+        self, evaluated: Mapping[int, Evaluation], layout: Layout, guessed: bool = False
     ) -> None:
-        """Go on to the next points. A lane with no outcome counts as never evaluated.
+        """Go on to the next points. A point with no evaluation counts as never evaluated.
 
         While the layout is `guessed`, because every point has failed, a later one may correct it.
         """
         self.correct(layout)
-        log = [*self._guessed, (self.cursor.proposal, outcomes)] if guessed else []
+        guesses = [*self._guessed, (self.cursor.proposal, evaluated)] if guessed else []
         at = self.cursor
         if not self.started:
-            at = self._call(ask_tell.launch, at, evaluations.in_lanes(outcomes, layout, at.widest))
-            outcomes = {}
+            at = self._call(
+                ask_tell.accept_start, at, feedback.batched(evaluated, layout, at.widest)
+            )
+            evaluated = {}
             self._write(at, [0])
-        news = evaluations.in_lanes(outcomes, layout, at.widest)
+        reported = feedback.batched(evaluated, layout, at.widest)
         while int(at.state.status) == Status.RUNNING:
-            before, at = int(at.state.iterations), self._call(ask_tell.advance, at, news)
+            before, at = int(at.state.iterations), self._call(ask_tell.advance, at, reported)
             self._write(at, range(before + 1, int(at.state.iterations) + 1))
             if at.proposed:
                 break
-        vars(self).update(cursor=at, layout=layout, _guessed=log)
+        vars(self).update(cursor=at, layout=layout, _guessed=guesses)
 
     def correct(self, layout: Layout) -> None:
-        """If the layout so far was a wrong guess, tell the same outcomes again in the true one."""
+        """If the layout so far was a wrong guess, replay the same tells with the true one."""
         if self.layout in (None, layout):
             return
-        twin = Trial(self.config, self._key)
-        for proposal, outcomes in self._guessed:
-            _require_same(twin.cursor.proposal, proposal)
-            twin.tell(outcomes, layout, guessed=True)
+        replay = Trial(self.config, self._key)
+        for proposal, evaluated in self._guessed:
+            _require_same(replay.cursor.proposal, proposal)
+            replay.tell(evaluated, layout, guessed=True)
         if not self.done:
-            _require_same(twin.cursor.proposal, self.cursor.proposal)
-        vars(self).update(vars(twin))
+            _require_same(replay.cursor.proposal, self.cursor.proposal)
+        vars(self).update(vars(replay))
 
-    def started_like(self, layout: Layout) -> Cursor:
+    def shapes_after_start(self, layout: Layout) -> Cursor:
         """The shapes that the cursor of this new trial will have once its start is told."""
-        nothing = evaluations.in_lanes({}, layout, self.cursor.widest)
+        nothing = feedback.batched({}, layout, self.cursor.widest)
         with float64.on_cpu():
-            return jax.eval_shape(ask_tell.launch, self._on_device, self.cursor, nothing)
+            return jax.eval_shape(ask_tell.accept_start, self._on_device, self.cursor, nothing)
 
     @property
     def rows(self) -> int:
@@ -174,12 +176,14 @@ class Trial:
         recent = jax.tree.map(np.asarray, at.state.history)
         for row, iteration in enumerate(iterations):
             one = jax.tree.map(operator.itemgetter(slice(row, row + 1)), recent)
-            self.tape.write(history.slot(iteration, self.config.every), one)
+            self.log.write(history.slot(iteration, self.config.every), one)
 
-    def conclusion(self) -> Result:
-        """The result so far, as NumPy arrays. `presented` makes it fit for the user."""
-        result, present = jax.tree.map(np.array, self._call(ask_tell.conclusion, self.cursor.state))
-        series = self.tape.read(history_log.rows_shown(self.config, self.rows))
+    def result_so_far(self) -> Result:
+        """The result so far, as NumPy arrays. `for_user` puts the labels in."""
+        result, present = jax.tree.map(
+            np.array, self._call(ask_tell.result_so_far, self.cursor.state)
+        )
+        series = self.log.read(history_log.rows_shown(self.config, self.rows))
         for buffer, row in zip(*map(jax.tree.leaves, (series, present)), strict=True):
             buffer[self.rows - 1 :] = row
         return result.replace(state=result.state.replace(history=series))
@@ -194,7 +198,7 @@ def _require_same(new: Proposal, old: Proposal) -> None:
         )
 
 
-def presented(result: Result, space: Any) -> Result:
+def for_user(result: Result, space: Any) -> Result:
     """A result whose point is in the form that the objective gets, with scalars for 0-D arrays."""
     x = jax.tree.map(lambda array: array if array.ndim else array.item(), result.x)
     fields = {name: a[()] for name, a in vars(result).items() if isinstance(a, np.ndarray)}

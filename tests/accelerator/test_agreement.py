@@ -8,7 +8,7 @@ import pytest
 from jax.sharding import Mesh, PartitionSpec
 
 import jaxswarm as js
-from jaxswarm._engine.running import trial_keys
+from jaxswarm._compile.batching import trial_keys
 
 pytestmark = pytest.mark.usefixtures("x64")
 

@@ -18,14 +18,14 @@ from jaxswarm.experiments import study_file
 from jaxswarm.experiments.runner import execution
 from tests.experiments.samples import small_sweep
 
-enter = execution._Ledger.enter
+add = execution._Results.add
 
-def enter_or_die(ledger, *arguments):
+def add_or_die(results, *arguments):
     if any(map(len, study_file.read(sys.argv[1])[0])):
         os.kill(os.getpid(), signal.SIGKILL)
-    return enter(ledger, *arguments)
+    return add(results, *arguments)
 
-execution._Ledger.enter = enter_or_die
+execution._Results.add = add_or_die
 small_sweep(path=sys.argv[1])
 """
 

@@ -7,7 +7,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts
-from jaxswarm._compile.tracing.traced import equations
+from jaxswarm._backend.jaxprs import cpu_equations as equations
 from jaxswarm.parts import Score
 from tests.harness import make_context, make_swarm, random_swarm
 

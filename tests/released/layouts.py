@@ -9,7 +9,7 @@ import jaxswarm as js
 from jaxswarm._base import leaves
 from jaxswarm._engine import ask_tell
 from jaxswarm.experiments.runner.fingerprints import Digests, settings_of
-from jaxswarm.solve import description, evaluations
+from jaxswarm.solve import description, feedback
 from tests.released import cases
 
 
@@ -47,9 +47,9 @@ def optimizer(case, constrained):
         )
 
         def launch(config):
-            start = ask_tell.begin(config, jax.random.key(0))
-            nothing = jax.tree.map(jnp.asarray, evaluations.in_lanes({}, layout, start.widest))
-            return start.proposals[0], ask_tell.launch(config, start, nothing)
+            start = ask_tell.propose_start(config, jax.random.key(0))
+            nothing = jax.tree.map(jnp.asarray, feedback.batched({}, layout, start.widest))
+            return start.proposals[0], ask_tell.accept_start(config, start, nothing)
 
         first, at = jax.eval_shape(launch, config)
     found = _arrays("state", at.state.replace(history=None)) | _arrays("history", at.state.history)

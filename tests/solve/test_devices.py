@@ -4,9 +4,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jaxswarm.solve.programs import Programs
 
 import jaxswarm as js
-from jaxswarm.solve.programs import Programs
 
 pytestmark = pytest.mark.xdist_group("devices")
 

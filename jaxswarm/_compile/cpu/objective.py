@@ -12,8 +12,8 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 from ... import loops
 from ..._base import trigonometry
-from ..tracing.traced import Traced, tuning_is_on
-from .one_kernel import LIBRARY_REDUCTION
+from ..tracing.traced import Traced
+from .one_kernel import LIBRARY_REDUCTION, tuning_is_on
 
 _SMALLEST = 64  # Fewer numbers than this gain nothing from vector instructions.
 _LARGEST = 16_384  # The library sums more than this as fast as we can.

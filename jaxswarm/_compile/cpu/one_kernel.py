@@ -5,6 +5,7 @@ of a small swarm. It compiles a call marked `xla_cpu_small_call` as a single fun
 it does for tiny loops by itself. One swarm then stays in the first-level cache for its whole run.
 """
 
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -14,8 +15,9 @@ from jax import lax
 from jax.custom_batching import custom_vmap
 from jax.experimental.xla_metadata import set_xla_metadata
 
+from ..._backend import form, jaxprs
 from ..._backend.derivatives import differentiated_as
-from ..tracing.traced import Traced, equations, tuning_is_on
+from ..tracing.traced import Traced
 
 # Such a call cannot hold anything that needs XLA's runtime: a sort, a scatter, a matrix product,
 # a callback or a library call. So only operations known to be plain loops are let in.
@@ -39,9 +41,18 @@ LIBRARY_REDUCTION = 4096
 """XLA hands a reduction of this many floats or more to a library."""
 
 
+_TESTED = (0, 10), (0, 12)
+
+
+def tuning_is_on() -> bool:
+    """Whether this is the CPU form, on a jax release that was tested, and the user allows it."""
+    tested = _TESTED[0] <= jax.__version_info__[:2] <= _TESTED[1]
+    return tested and not form.width() and os.environ.get("JAXSWARM_CPU_TUNING") != "0"
+
+
 def fits_one_kernel(trial: Traced) -> bool:
     """Whether `as_one_kernel` can compile the function."""
-    return tuning_is_on() and all(map(_is_plain, equations(trial.jaxpr)))
+    return tuning_is_on() and all(map(_is_plain, jaxprs.cpu_equations(trial.jaxpr)))
 
 
 def _is_plain(equation: Any) -> bool:

@@ -1,31 +1,34 @@
-"""Compiling a user's functions without ever answering from stale data.
+"""A function as it is now: traced, with its own copy of every array."""
 
-JAX caches by a function's `id`, so it would miss a changed attribute and compile again for each new
-lambda. Here a function is what it computes: a `Snapshot` is traced now, holds its own copy of every
-array, and equals another if they lower to the same text. Nothing else decides when two functions
-are the same, whether for a compiled program, the cells of a sweep, or a saved study.
-"""
-
-import functools
 import hashlib
 import inspect
 import re
-from collections.abc import Callable, Hashable, Iterator
-from typing import Any
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
-from ... import spaces
 from ..._backend import form, jaxprs
 from ..._base import copies
-from ..._base.pytree import Node, is_code, is_own, nodes, static, with_fields
-from ..._model import precision, problem
-from ..._model.problem import Problem
-from . import programs, reachable
+from ..._base.pytree import Node, static, structure
+from . import outlines, user_code
 
 _NUMBERS = re.compile(r"dense<[^>]*>")
+
+
+class Version(NamedTuple):
+    """A user's function in a program.
+
+    Attributes:
+        origin: Its name and its place in the source.
+        family: What it computes, but for the numbers in it.
+        identity: What it computes, or an object of its own if that cannot be told.
+    """
+
+    origin: str
+    family: Hashable
+    identity: Hashable
 
 
 class _Program:
@@ -46,7 +49,7 @@ class _Program:
         self.digest, self.opaque = _hashed(text), any(call.outvars for call in callbacks)
         # A compiled program keeps the callbacks that it was made with, so it serves no other.
         identity = object() if callbacks else self.digest
-        self.version = programs.Version(origin, _hashed(_NUMBERS.sub("", text)), identity)
+        self.version = Version(origin, _hashed(_NUMBERS.sub("", text)), identity)
 
     def evaluate(self, constants: list[Any], inputs: list[Any]) -> list[Any]:
         return jax.core.eval_jaxpr(self.jaxpr, constants, *inputs)
@@ -74,7 +77,7 @@ class Snapshot(Node):
         return jax.tree.unflatten(self.program.returns, outputs)
 
 
-Known = dict[Hashable, Snapshot]
+SnapshotsByOutline = dict[Hashable, Snapshot]
 """The latest snapshot of each outline. It spares a sweep lowering and storing one many times."""
 
 
@@ -82,35 +85,26 @@ def _traced(
     function: Callable[..., Any], code: list[Any], args: Any, kwargs: Any
 ) -> tuple[Any, Any]:
     """A closed jaxpr that shares no array with the user or with JAX, and its outputs' structure."""
-
-    def fresh(args: Any, kwargs: Any) -> Any:
-        return function(*args, **kwargs)
-
-    closed, shapes = jax.make_jaxpr(fresh, return_shape=True)(args, kwargs)
-    originals = reachable.originals(jaxprs.arrays(closed), code)
-    return jaxprs.detached(closed, originals), jax.tree.structure(shapes)
-
-
-def outline(function: Callable[..., Any], *args: Any) -> Hashable:
-    """What `function` now computes, arrays and all, in a form that is quick to find and compare."""
-    return jaxprs.outline_with_constants(_traced(function, user_code(args), args, {})[0])
+    closed, returns = jaxprs.trace(lambda args, kwargs: function(*args, **kwargs), args, kwargs)
+    originals = user_code.originals(jaxprs.arrays(closed), code)
+    return jaxprs.detached(closed, originals), returns
 
 
 def snapshot(
     function: Callable[..., Any],
     *args: Any,
     code: Any = None,
-    known: Known | None = None,
+    known: SnapshotsByOutline | None = None,
     **kwargs: Any,
 ) -> Snapshot:
     """Trace `function` afresh for arguments of these shapes. `code` is the user's that it calls."""
-    code = user_code(args) if code is None else [code, *user_code(code)]
+    code = user_code.found_in(args) if code is None else [code, *user_code.found_in(code)]
     closed, returns = _traced(function, code, args, kwargs)
     constants = [c if isinstance(c, jax.Array) else np.asarray(c) for c in closed.consts]
     origin = _origin([*code, function][0])
     if known is None:
         return Snapshot(_Program(closed, returns, origin), constants)
-    key = jaxprs.outline(closed.jaxpr), returns
+    key = outlines.outline(closed.jaxpr), returns
     if key not in known:
         known[key] = Snapshot(_Program(closed, returns, origin), constants)
     pairs = zip(known[key].constants, constants, strict=True)
@@ -125,91 +119,24 @@ def _origin(code: Any) -> str:
     return name if source is None else f"{name} ({source.co_filename}:{source.co_firstlineno})"
 
 
-def _foreign(tree: Any) -> Iterator[Any]:
-    for node in nodes(tree, Node):
-        if not is_own(type(node)):
-            yield type(node)
-        for name in (*node._static, *node._dynamic):
-            field = getattr(node, name)
-            if isinstance(field, jax.tree_util.Partial) or (is_code(field) and not is_own(field)):
-                yield field
+class Behaviours:
+    """Numbers that are equal only for calls that compute the same, arrays and all."""
 
+    def __init__(self) -> None:
+        self._numbers: dict[Hashable, int] = {}
+        self._latest: dict[Hashable, tuple[Hashable, int]] = {}
 
-def user_code(tree: Any) -> list[Any]:
-    """The functions and classes in a pytree that are from outside the package."""
-    return list(_foreign(tree))
+    def traced(self, function: Callable[..., Any], *args: Any) -> int:
+        """The number of `function(*args)` as it behaves now."""
+        closed, _ = _traced(function, user_code.found_in(args), args, {})
+        return self._numbers.setdefault(outlines.outline_with_constants(closed), len(self._numbers))
 
-
-def is_foreign(tree: Any) -> bool:
-    """Whether a pytree holds code from outside the package, whose behaviour may have changed."""
-    return any(True for _ in _foreign(tree))
-
-
-def snapshot_problem(task: Problem, several: bool = False, known: Known | None = None) -> Problem:
-    """The problem with snapshots for its functions, if any of them is the user's own.
-
-    Args:
-        task: The problem.
-        several: Whether the objective should return a vector.
-        known: Earlier snapshots to share with.
-    """
-    if not is_foreign(task):
-        return task
-    for leaf in jax.tree.leaves(task.args):
-        problem.check_array(leaf)
-    position = jax.ShapeDtypeStruct((task.dim,), jnp.result_type(float))
-    x = jax.eval_shape(lambda *given: spaces.decode(*given), task.space, position)
-
-    def take(name: str, check: Callable[[Any], Any], **noise: Any) -> Snapshot | None:
-        function = getattr(task, name)
-        if function is None:
-            return None
-
-        def checked(*args: Any, **kwargs: Any) -> Any:
-            with problem.tracing(name):
-                returned = function(*args, **kwargs)
-            return check(returned)
-
-        taken = snapshot(checked, x, *task.args, code=function, known=known, **noise)
-        closed_over = [*taken.constants, *jaxprs.constants(taken.program.jaxpr)]
-        precision.check(f"an array in the {name}", closed_over)
-        return taken
-
-    noise = {"key": jax.random.key(0, impl="threefry2x32")} if task.noisy else {}
-    return with_fields(
-        task,
-        objective=take("objective", lambda value: problem.as_value(value, several), **noise),
-        repair=take("repair", lambda point: problem.as_point(point, x)),
-        **{
-            n: take(n, functools.partial(problem.as_constraints, n))
-            for n in ("inequalities", "equalities")
-        },
-    )
-
-
-def jitted(function: Callable[..., Any], *example: Any) -> Any:
-    """`jax.jit(function)` for arguments like `example`, from a cache of bounded size."""
-    versions = tuple(taken.program.version for taken in nodes(example, Snapshot))
-    return programs.jitted(function, example, versions)
-
-
-def run_snapshot(function: Snapshot, leaves: list[Any]) -> Any:
-    """The function of bare leaves. The arguments' structure would hold the user's code, by `id`."""
-    return function(*leaves)
-
-
-def fresh_jit(
-    function: Callable[..., Any], *example: Any, place: Callable[[Any], Any] | None = None
-) -> Callable[..., Any]:
-    """`jax.jit(function)` for arguments like `example`, compiled again only if it must be.
-
-    `function` is one of the package's own. If the arguments hold a user's code (a part, a schedule,
-    a recorded series), all of it is traced afresh. Snapshot a problem first to spare it that.
-    `place` moves the arrays that such code closes over to the device where it is to run.
-    """
-    if not is_foreign(example):
-        return form.for_this_machine(jitted(function, *example))
-    traced = form.for_this_machine(snapshot)(function, *example)
-    traced = traced if place is None else place(traced)
-    call = jitted(run_snapshot, traced, jax.tree.leaves(example))
-    return lambda *args: call(traced, jax.tree.leaves(args))
+    def cached(self, function: Callable[..., Any], *args: Any) -> int:
+        """Likewise, with no tracing while nothing that the user's code can read has changed."""
+        kind, reads = (
+            (function, structure(args)),
+            user_code.readable_state(user_code.found_in(args)),
+        )
+        if reads is None or self._latest.get(kind, [None])[0] != reads:
+            self._latest[kind] = reads, form.for_this_machine(self.traced)(function, *args)
+        return self._latest[kind][1]

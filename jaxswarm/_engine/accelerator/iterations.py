@@ -10,7 +10,7 @@ from jax import Array, lax
 from ... import lanes, loops
 from ..._backend import cost, fusion, heuristics
 from ..._backend.priced import Priced
-from ..._compile import memory
+from ..._base import capacity
 from ..._model.config import Config
 from ..._model.history import History
 from ..._model.state import State, Status
@@ -40,11 +40,11 @@ def run(
     """
     config, steps = transitions.config, _Steps(transitions, iterate, state)
     may_stop = config.target is not None or config.patience is not None
-    if from_start and not may_stop and not steps.cost.effects and steps.roomy:
-        spending = transitions.steady_spending(state.replace(history=None))
+    if from_start and not may_stop and not steps.cost.effects and steps.may_unroll:
+        spending = transitions.fixed_evaluations(state.replace(history=None))
         if config.evaluations is None or _ends_in_time(config, spending):
-            return _Counted(transitions, steps, spending).run(state)
-    state = _asking(transitions, steps, state, limit, from_start)
+            return _FixedLength(transitions, steps, spending).run(state)
+    state = _with_early_stopping(transitions, steps, state, limit, from_start)
     # A trial that has outlasted its history ends in the last row.
     return state if config.iterations is not None else transitions.record(state)
 
@@ -74,7 +74,7 @@ class _Steps:
         self._violates = best.violation is not None
         self.coordinates = state.swarm.position.size
         swarm = self.coordinates * state.swarm.position.dtype.itemsize
-        self.roomy = swarm * _ARRAYS <= memory.limit()
+        self.may_unroll = swarm * _ARRAYS <= capacity.limit()
 
     def block(
         self, step: Callable[[int, State], State], state: State, size: int
@@ -99,7 +99,7 @@ class _Steps:
         return changed if self._violates else changed.replace(violation=series.violation)
 
 
-class _Counted:
+class _FixedLength:
     """A run whose length is known. No trial is masked, and the host is never asked."""
 
     def __init__(
@@ -165,13 +165,13 @@ class _Counted:
         return series.replace(evaluations=loops.varying_like(counts, series.evaluations))
 
 
-def _asking(
+def _with_early_stopping(
     transitions: Transitions, steps: _Steps, state: State, limit: Any, shared: bool
 ) -> State:
     """A run that may stop early. It masks finished trials, and asks the host after some blocks."""
     config = transitions.config
-    longest = config.length if steps.roomy else 1
-    size, repeats = heuristics.blocks_for_a_question(steps.cost, steps.coordinates, longest)
+    longest = config.length if steps.may_unroll else 1
+    size, repeats = heuristics.blocks_per_readback(steps.cost, steps.coordinates, longest)
     began = state.iterations
 
     def running(state: State) -> Array:

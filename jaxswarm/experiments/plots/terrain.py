@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 
 from ... import spaces
 from ..._base import checks
-from ..._compile.tracing import snapshots
-from ..._engine import running
+from ..._compile.tracing import programs
+from ..._compile.tracing.configs import snapshot_config
 from ..._engine.loop import Engine
 from ..._model.config import Config
 from ..._model.problem import Problem
@@ -46,9 +46,9 @@ class _Terrain:
         if (ends[:, 0] == ends[:, 1]).any():
             raise ValueError("a coordinate of the problem is fixed, and a landscape needs two free")
         self.x, self.y = np.meshgrid(*(np.linspace(low, high, points) for low, high in ends))
-        config = running.refreshed(Config(problem, "pso"))
+        config = snapshot_config(Config(problem, "pso"))
         grid = np.stack([self.x.ravel(), self.y.ravel()])
-        score = jax.device_get(snapshots.fresh_jit(_measure, config, grid)(config, grid))
+        score = jax.device_get(programs.jit_snapshot(_measure, config, grid)(config, grid))
         self.values = np.asarray(problem.signed(score.value), float).reshape(self.x.shape)
         violation = np.zeros(self.x.size) if score.violation is None else score.violation
         self.infeasible = np.reshape(violation > 0, self.x.shape)

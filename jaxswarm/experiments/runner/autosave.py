@@ -2,12 +2,11 @@
 
 import contextlib
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..._base import files
+from ..._base import checks, files
 from .. import study_file
 from ..cell import Cell
 from ..study import Study
@@ -42,7 +41,7 @@ def saving(path: Path | None, contents: Contents) -> Iterator[Callable[[], None]
             study_file.write(path, *contents())
         except OSError as error:  # There may be room again by the end.
             if not warned:
-                warnings.warn(f"{error} The study goes on, and will try again.", stacklevel=2)
+                checks.warn(f"{error} The study goes on, and will try again.")
             warned = True
         due = now + max(_SAVE_SECONDS, (time.perf_counter() - now) / _SAVE_SHARE)
 

@@ -14,12 +14,12 @@ from jax import Array
 from jax.sharding import Mesh
 
 from ..._backend import form
-from ..._base.pytree import with_fields
-from ..._compile import memory
-from ..._compile.tracing import snapshots
-from ..._compile.tracing.programs import structure
+from ..._base import capacity
+from ..._base.pytree import structure
+from ..._compile import footprint
+from ..._compile.tracing import programs, snapshots, user_code
 from ..._model.config import Config
-from .program import Block, one_trial, run_block
+from .program import Block, run_block, trial_config
 
 # Work is counted in coordinates moved. This much takes a core some hundredths of a second: long
 # beside the cost of a call, and short enough to share out evenly, to save and to interrupt.
@@ -31,30 +31,19 @@ _CPU_BYTES = 32e6
 _ACCELERATOR_SHARE = 1 / 16  # Of its memory. A block whose work needs more runs in chunks.
 
 Piece = tuple[int, slice, slice]
-"""A cell's index, some of its trials, and their lanes in a block."""
+"""A cell's index, some of its trials, and their places in a block."""
 
 
-def platform() -> str:
-    """The kind of device that JAX computes on here."""
-    chosen = jax.default_device.value
-    return getattr(chosen, "platform", chosen) or jax.default_backend()
-
-
-class Moment(NamedTuple):
-    """How a user's parts, schedules and series behaved when a sweep built a config.
+class Behaviour(NamedTuple):
+    """What a user's parts, schedules and series computed when a sweep built a config.
 
     Attributes:
-        behaviour: What they computed.
+        identity: Equal only for configs in which they computed the same.
         restore: Makes them compute that again.
     """
 
-    behaviour: Hashable
-    restore: Callable[[], None]
-
-
-def as_of(config: Config, moment: Moment) -> Config:
-    """The config, to be traced as it was at a moment."""
-    return with_fields(config, _moment=moment)
+    identity: Hashable = None
+    restore: Callable[[], None] = lambda: None
 
 
 class Group:
@@ -62,15 +51,17 @@ class Group:
 
     Attributes:
         cells: The index of each in the study.
-        lanes: The trials in a block. The last block repeats its last trial to fill them.
+        size: The trials in a block. The last block repeats its last trial to fill up.
         bytes: A lower bound on the memory that a block needs.
         exclusive: Whether a block occupies whole devices, so that they run one at a time.
     """
 
-    def __init__(self, key: Array, cells: list[int], configs: list[Config]) -> None:
-        self.cells, self._moment = cells, vars(configs[0]).get("_moment")
+    def __init__(
+        self, key: Array, cells: list[int], configs: list[Config], behaviour: Behaviour
+    ) -> None:
+        self.cells, self._behaviour = cells, behaviour
         self._offsets = np.cumsum([0, *(config.trials or 1 for config in configs)])
-        singles = [one_trial(config) for config in configs]
+        singles = [trial_config(config) for config in configs]
         columns = list(zip(*map(jax.tree.leaves, singles), strict=True))
         self._varying = {
             i: np.stack(column)
@@ -78,36 +69,36 @@ class Group:
             if not all(leaf is column[0] or np.array_equal(leaf, column[0]) for leaf in column)
         }
         mesh = _mesh(configs[0])
-        memory.check(singles[0])
-        each = sum(memory.trial_bytes(singles[0])) + sum(
+        footprint.check(singles[0])
+        each = sum(footprint.trial_bytes(singles[0])) + sum(
             a[0].nbytes for a in self._varying.values()
         )
-        self.lanes = _lanes(singles[0], int(self._offsets[-1]), each, mesh)
-        self.bytes = self.lanes * each
-        self.exclusive = mesh is not None or platform() != "cpu"
+        self.size = _block_size(singles[0], int(self._offsets[-1]), each, mesh)
+        self.bytes = self.size * each
+        self.exclusive = mesh is not None or capacity.device().platform != "cpu"
         shared = jax.device_put(singles[0])
-        folded = configs[0].trials is not None
-        self._template = Block(key, None, shared, tuple(self._varying), folded, mesh)
+        numbered = configs[0].trials is not None
+        self._template = Block(key, None, shared, tuple(self._varying), numbered, mesh)
         self._shared = jax.tree.flatten(shared)
 
     @property
     def starts(self) -> range:
         """Where each block begins."""
-        return range(0, self._offsets[-1], self.lanes)
+        return range(0, self._offsets[-1], self.size)
 
     def pieces(self, start: int) -> Iterator[Piece]:
         """Whose trials a block holds."""
-        stop = min(start + self.lanes, self._offsets[-1])
+        stop = min(start + self.size, self._offsets[-1])
         first, last = np.searchsorted(self._offsets, [start, stop - 1], "right") - 1
         for member in range(first, last + 1):
             offset = self._offsets[member]
             low, high = max(start, offset), min(stop, self._offsets[member + 1])
-            trials, lanes = slice(low - offset, high - offset), slice(low - start, high - start)
-            yield self.cells[member], trials, lanes
+            trials, places = slice(low - offset, high - offset), slice(low - start, high - start)
+            yield self.cells[member], trials, places
 
     def block(self, start: int) -> Block:
         """The input of the program."""
-        pairs = np.minimum(np.arange(start, start + self.lanes), self._offsets[-1] - 1)
+        pairs = np.minimum(np.arange(start, start + self.size), self._offsets[-1] - 1)
         members = np.searchsorted(self._offsets, pairs, "right") - 1
         leaves, treedef = self._shared
         own = {i: column[members] for i, column in self._varying.items()}
@@ -118,19 +109,18 @@ class Group:
     @functools.cached_property
     def snapshot(self) -> snapshots.Snapshot | None:
         """The program as traced now, if it holds a user's part, schedule or recorded series."""
-        if not snapshots.is_foreign(self._template):
+        if not user_code.found_in(self._template):
             return None
-        if self._moment is not None:
-            self._moment.restore()
+        self._behaviour.restore()
         return form.for_this_machine(snapshots.snapshot)(run_block, self.block(0))
 
     def lower(self) -> Any:
         """The program, ready to compile. Call the compiled one with `arguments`."""
         function, arguments = (
-            snapshots.run_snapshot if self.snapshot else run_block,
+            programs.run_snapshot if self.snapshot else run_block,
             self.arguments(0),
         )
-        return form.for_this_machine(snapshots.jitted(function, *arguments).lower)(*arguments)
+        return form.for_this_machine(programs.jitted(function, *arguments).lower)(*arguments)
 
     def arguments(self, start: int) -> tuple[Any, ...]:
         """What the compiled program takes for one block."""
@@ -138,21 +128,22 @@ class Group:
         return (block,) if self.snapshot is None else (self.snapshot, jax.tree.leaves(block))
 
 
-def grouped(key: Array, configs: Sequence[Config]) -> list[Group]:
+def grouped(key: Array, configs: Sequence[Config], behaviours: Sequence[Behaviour]) -> list[Group]:
     """One group for each distinct program among the configs."""
     members: dict[Hashable, list[int]] = {}
     for i, config in enumerate(configs):
-        kind: tuple[Any, ...] = structure(one_trial(config)), config.trials is None, config.mesh
-        kind += (getattr(vars(config).get("_moment"), "behaviour", None),)
-        members.setdefault(kind, []).append(i)
-    return [Group(key, cells, [configs[i] for i in cells]) for cells in members.values()]
+        kind = structure(trial_config(config)), config.trials is None, config.mesh
+        members.setdefault((*kind, behaviours[i].identity), []).append(i)
+    return [
+        Group(key, own, [configs[i] for i in own], behaviours[own[0]]) for own in members.values()
+    ]
 
 
 def _mesh(config: Config) -> Mesh | None:
     """The config's own mesh, or else every accelerator of this machine if there are several."""
     if config.mesh is None:
-        devices = jax.local_devices(backend=platform())
-        spread = platform() != "cpu" and len(devices) > 1 and not jax.default_device.value
+        devices = jax.local_devices(backend=(platform := capacity.device().platform))
+        spread = platform != "cpu" and len(devices) > 1 and not jax.default_device.value
         return Mesh(devices, ("trials",)) if spread else None
     if config.mesh.is_multi_process:
         raise ValueError(
@@ -162,17 +153,17 @@ def _mesh(config: Config) -> Mesh | None:
     return config.mesh
 
 
-def _lanes(config: Config, trials: int, trial_bytes: int, mesh: Mesh | None) -> int:
+def _block_size(config: Config, trials: int, trial_bytes: int, mesh: Mesh | None) -> int:
     devices = 1 if mesh is None else mesh.size
-    if platform() == "cpu" and not form.forced():
-        size, length = config.particles * config.problem.dim, config.length + 1
+    if capacity.device().platform == "cpu" and not form.forced():
+        coordinates, length = config.particles * config.problem.dim, config.length + 1
         widest = min(
-            _USUAL_WORK / (size * min(length, _USUAL_LENGTH)),
-            _MOST_WORK / (size * length),
+            _USUAL_WORK / (coordinates * min(length, _USUAL_LENGTH)),
+            _MOST_WORK / (coordinates * length),
             _CPU_BYTES / trial_bytes,
             math.ceil(trials / _FEWEST_BLOCKS),
         )
     else:
-        widest = memory.limit() * _ACCELERATOR_SHARE / trial_bytes
+        widest = capacity.limit() * _ACCELERATOR_SHARE / trial_bytes
     blocks = math.ceil(trials / (max(int(widest), 1) * devices))
     return math.ceil(trials / blocks / devices) * devices

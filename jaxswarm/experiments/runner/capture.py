@@ -1,4 +1,4 @@
-"""Catching the user's code as it is when each config of a study is made."""
+"""Capturing the user's code and data as they are when each config of a study is made."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -7,57 +7,48 @@ import jax
 import jax.numpy as jnp
 
 from ... import spaces
-from ..._backend import form
 from ..._base import copies
-from ..._base.pytree import with_fields
-from ..._compile.tracing import reachable, snapshots
-from ..._compile.tracing.programs import structure
-from ..._engine import running
+from ..._base.pytree import structure, with_fields
+from ..._compile.tracing import snapshots, user_code
+from ..._compile.tracing.configs import snapshot_config
 from ..._engine.loop import Engine
 from ..._model.config import Config
+from ..._model.conversions import as_value
 from ..._model.history import Series
-from ..._model.problem import as_value
-from .program import one_trial
+from .program import trial_config
 
 
-class Refresher:
-    """`running.refreshed` for many configs, which share what their functions have in common."""
+class Capture:
+    """`snapshot_config` for many configs, which share what their functions have in common."""
 
     def __init__(self) -> None:
-        self._known: snapshots.Known = {}
+        self._known: snapshots.SnapshotsByOutline = {}
+        self._behaviours = snapshots.Behaviours()
         self._checked: set[Hashable] = set()
-        self._steps: dict[Hashable, tuple[Hashable, int]] = {}
-        self._numbers: dict[Hashable, int] = {}
         self._states: dict[Hashable, Any] = {}
 
     def __call__(self, config: Config) -> Config:
         """The config with its own copy of the data, and snapshots for the problem's functions."""
         kind = structure(config.problem), config.algorithm.keeper.several
-        if not snapshots.is_foreign(config.problem) and kind not in self._checked:
+        if not user_code.found_in(config.problem) and kind not in self._checked:
             _check_returns(config)  # A user's own is checked as it is traced.
             self._checked.add(kind)
-        problem = running.refreshed(config, self._known).problem
+        problem = snapshot_config(config, self._known).problem
         args = copies.copied(problem.args, files=True)
         return with_fields(config, problem=with_fields(problem, args=args))
 
     def behaviour(self, config: Config) -> Hashable:
-        """What the user's parts, schedules and series in a refreshed config now compute."""
-        if not snapshots.is_foreign(config):
+        """What the user's parts, schedules and series in a captured config now compute."""
+        if not user_code.found_in(config):
             return None
-        config = one_trial(config)
-        bare = with_fields(config, record=(), history=None)
-        kind, code = structure(bare), snapshots.user_code(bare)
-        # An iteration takes long to trace, so that is spared while nothing that it reads changes.
-        reads = reachable.state(code)
-        if code and (reads is None or self._steps.get(kind, [None])[0] != reads):
-            traced = form.for_this_machine(snapshots.outline)(_first_step, jax.random.key(0), bare)
-            self._steps[kind] = reads, self._numbers.setdefault(traced, len(self._numbers))
-        step = self._steps[kind][1] if code else None
+        bare, step = with_fields(trial_config(config), record=(), history=None), None
+        if user_code.found_in(bare):
+            step = self._behaviours.cached(_first_step, jax.random.key(0), bare)
         if not config.record:
             return step
-        if kind not in self._states:
-            self._states[kind] = jax.eval_shape(lambda p: Engine(p).start(jax.random.key(0)), bare)
-        return step, snapshots.outline(_recorded, self._states[kind], config.record)
+        if (kind := structure(bare)) not in self._states:
+            self._states[kind] = jax.eval_shape(lambda c: Engine(c).start(jax.random.key(0)), bare)
+        return step, self._behaviours.traced(_recorded, self._states[kind], config.record)
 
 
 def _first_step(key: jax.Array, config: Config) -> Any:
@@ -71,11 +62,11 @@ def _recorded(state: Any, record: tuple[Series, ...]) -> list[Any]:
 
 def _check_returns(config: Config) -> None:
     """Refuse, before any work, a built-in problem with the wrong number of objectives."""
-    task, several = jax.tree.map(jnp.asarray, config.problem), config.algorithm.keeper.several
-    noise = {"key": jax.random.key(0)} if task.noisy else {}
+    problem, several = jax.tree.map(jnp.asarray, config.problem), config.algorithm.keeper.several
+    noise = {"key": jax.random.key(0)} if problem.noisy else {}
 
     def value(position: jax.Array) -> jax.Array:
-        x = spaces.decode(task.space, position)
-        return as_value(task.objective(x, *task.args, **noise), several)
+        x = spaces.decode(problem.space, position)
+        return as_value(problem.objective(x, *problem.args, **noise), several)
 
-    jax.eval_shape(value, jnp.zeros(task.dim))
+    jax.eval_shape(value, jnp.zeros(problem.dim))

@@ -1,4 +1,4 @@
-"""Carrying out a study: its progress bar, its checkpoints, and resuming from one."""
+"""Running a study: its progress bar, its checkpoints, and resuming from one."""
 
 import importlib
 import platform
@@ -21,14 +21,14 @@ from ..._model.config import Config
 from ..cell import Cell
 from ..study import Study
 from . import autosave, blocks
-from .blocks import Piece
+from .blocks import Behaviour, Piece
 from .dispatch import Dispatcher
 from .fingerprints import Digests, settings_of
 from .program import kept_rows
 from .resuming import resumed, tracer
 
 
-class _Ledger:
+class _Results:
     """The cells of a study, filled in as their trials finish."""
 
     def __init__(self, cells: list[Cell]) -> None:
@@ -39,8 +39,8 @@ class _Ledger:
     def is_done(self, piece: Piece) -> bool:
         return bool(self._done[piece[0]][piece[1]].all())
 
-    def enter(self, cell: int, trials: Any, arrays: dict[str, np.ndarray]) -> int:
-        """Write down some trials of a cell, and return how many of them are new."""
+    def add(self, cell: int, trials: Any, arrays: dict[str, np.ndarray]) -> int:
+        """Store some trials of a cell, and return how many of them are new."""
         done, kept = self._done[cell], self._arrays[cell]
         for name, array in arrays.items():
             if name not in kept:
@@ -61,14 +61,15 @@ class _Ledger:
         ]
 
 
-def conduct(
+def run_study(
     key: Array,
     cells: Sequence[Cell],
     configs: Sequence[Config],
     path: PathLike | None,
     progress: bool | None,
+    behaviours: Sequence[Behaviour] = (),
 ) -> Study:
-    """Run refreshed configs, and return their empty, labelled cells filled in."""
+    """Run captured configs, and return their empty, labelled cells filled in."""
     if checks.is_traced((key, configs)):
         raise TypeError(
             "a study drives its own programs, so it cannot be traced; call it outside jit"
@@ -78,18 +79,19 @@ def conduct(
     target = None if path is None else files.expanded(path)
     _check_size(configs)
     with autosave.claimed(target):
-        return _carry_out(key, cells, configs, target, progress)
+        return _run(key, cells, configs, target, progress, behaviours or [Behaviour()] * len(cells))
 
 
-def _carry_out(
+def _run(
     key: Array,
     cells: Sequence[Cell],
     configs: Sequence[Config],
     path: Path | None,
     progress: bool | None,
+    behaviours: Sequence[Behaviour],
 ) -> Study:
     began = time.perf_counter()
-    groups = blocks.grouped(key, configs)
+    groups = blocks.grouped(key, configs, behaviours)
     dispatcher = Dispatcher(groups)
     with dispatcher.compiling.running():
         programs = {i: group.snapshot for group in groups for i in group.cells}
@@ -98,12 +100,12 @@ def _carry_out(
         cell.replace(settings=settings_of(key, config, programs[i], digests) | cell.settings)
         for i, (cell, config) in enumerate(zip(cells, configs, strict=True))
     ]
-    ledger, total = _Ledger(planned), sum(config.trials or 1 for config in configs)
+    results, total = _Results(planned), sum(config.trials or 1 for config in configs)
     code = [list(nodes((config, programs[i]), Snapshot)) for i, config in enumerate(configs)]
     saved, earlier = resumed(path, planned, code, groups)
-    done = sum(ledger.enter(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
+    done = sum(results.add(i, cell["trial"], cell.arrays) for i, cell in enumerate(saved))
     if done == total:
-        return Study(ledger.cells(), earlier)
+        return Study(results.cells(), earlier)
     environment = _environment()
 
     def runs() -> list[dict[str, Any]]:
@@ -115,16 +117,16 @@ def _carry_out(
         return [*earlier, environment | {"seconds": seconds, "programs": len(groups)}]
 
     def receive(pieces: list[Piece], arrays: dict[str, np.ndarray]) -> None:
-        for cell, trials, lanes in pieces:
-            bar.update(ledger.enter(cell, trials, {name: a[lanes] for name, a in arrays.items()}))
+        for cell, trials, places in pieces:
+            bar.update(results.add(cell, trials, {name: a[places] for name, a in arrays.items()}))
         save_if_due()
 
     with (
-        autosave.saving(path, lambda: (ledger.cells(), runs())) as save_if_due,
+        autosave.saving(path, lambda: (results.cells(), runs())) as save_if_due,
         _progress_bar(total, done, progress) as bar,
     ):
-        dispatcher.run(ledger.is_done, receive)
-    return Study(ledger.cells(), runs())
+        dispatcher.run(results.is_done, receive)
+    return Study(results.cells(), runs())
 
 
 def _check_size(configs: Sequence[Config]) -> None:
@@ -143,7 +145,7 @@ def _environment() -> dict[str, Any]:
     versions = {name: importlib.import_module(name).__version__ for name in libraries}
     return {
         "versions": versions | {"python": platform.python_version()},
-        "device": blocks.platform(),
+        "device": capacity.device().platform,
         "tracer": tracer(),
     }
 

@@ -11,8 +11,11 @@ from jax import Array
 from ... import variants
 from ..._base.pytree import Node, is_unused, with_fields
 from ..._compile.tracing.snapshots import Snapshot
-from ..._model.config import Config
+from ..._model.config import Config, InitialPoints
 from ..labels import plain
+
+# A class's name is part of a saved study's fingerprint, so a renamed class keeps its first one.
+_SAVED_NAMES: dict[type, str] = {InitialPoints: "Seeds"}
 
 
 class Digests:
@@ -36,7 +39,8 @@ class Digests:
             return value.program.digest, self(value.constants)
         if isinstance(value, Node):
             fields = [n for n in (*value._static, *value._dynamic) if not is_unused(value, n)]
-            return type(value).__qualname__, [self(getattr(value, name)) for name in fields]
+            kind = _SAVED_NAMES.get(type(value), type(value).__qualname__)
+            return kind, [self(getattr(value, name)) for name in fields]
         if isinstance(value, np.ndarray | np.generic | Array):
             if jnp.issubdtype(value.dtype, jax.dtypes.prng_key):
                 value = jax.random.key_data(value)  # type: ignore[arg-type]
@@ -54,7 +58,7 @@ def settings_of(
 
     Args:
         key: The study's key.
-        config: The cell's config, refreshed.
+        config: The cell's config, captured.
         program: Its program, if that holds code of the user's other than the problem's.
         digest: The study's digests.
     """

@@ -27,14 +27,14 @@ class Block(Node):
         key: The study's key.
         trials: (B,), the number of each trial in its cell.
         config: Its leaves at `varying` have a leading axis of B.
-        folded: Whether trial i takes `fold_in(key, i)`; a config with no `trials` takes the key.
+        numbered: Whether the configs have `trials`, so that a key depends on the number.
     """
 
     key: Array
     trials: Any
     config: Config
     varying: tuple[int, ...] = static()
-    folded: bool
+    numbered: bool
     mesh: jax.sharding.Mesh | None = static()
 
 
@@ -43,7 +43,7 @@ def kept_rows(config: Config) -> int:
     return config.rows if config.history == "full" else min(POINTS, config.rows)
 
 
-def one_trial(config: Config) -> Config:
+def trial_config(config: Config) -> Config:
     """One trial of a config, with a bounded history and without what does not change its code."""
     least = 1 if config.history == "full" else math.ceil(config.length / _MOST_ROWS)
     return with_fields(
@@ -64,13 +64,14 @@ def run_block(block: Block) -> dict[str, Array]:
     def trial(inputs: tuple[Array, dict[int, Array]]) -> dict[str, Array]:
         number, own = inputs
         config = jax.tree.unflatten(structure, [own.get(i, leaf) for i, leaf in enumerate(leaves)])
-        key = jax.random.fold_in(block.key, number) if block.folded else block.key
-        result = Engine(config).run(key)
+        result = Engine(config).run(
+            batching.trial_key(block.key, number if block.numbered else None)
+        )
         return _figures(result) | _curves(result, config)
 
     inputs = block.trials, {i: leaves[i] for i in block.varying}
-    size = block.config.particles * block.config.problem.dim
-    return batching.map_trials(trial, inputs, size, block.mesh)
+    batch = with_fields(block.config, trials=len(block.trials), mesh=block.mesh)
+    return batching.map_trials(trial, inputs, batch)
 
 
 def _figures(result: Result) -> dict[str, Array]:

@@ -118,10 +118,10 @@ def _replayed(groups: Sequence[Group], cells: Mapping[int, Cell]) -> dict[int, A
         return cell not in cells or not trials.start <= cells[cell]["trial"][0] < trials.stop
 
     def receive(pieces: list[Piece], arrays: dict[str, np.ndarray]) -> None:
-        for cell, trials, lanes in (piece for piece in pieces if not is_spared(piece)):
+        for cell, trials, places in (piece for piece in pieces if not is_spared(piece)):
             numbers = np.arange(trials.start, trials.stop)
             kept = np.isin(numbers, cells[cell]["trial"])
-            found[cell] = {n: a[lanes][kept] for n, a in arrays.items()} | {"trial": numbers[kept]}
+            found[cell] = {n: a[places][kept] for n, a in arrays.items()} | {"trial": numbers[kept]}
 
     if cells:
         Dispatcher(groups).run(is_spared, receive)

@@ -6,8 +6,8 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts
+from jaxswarm._backend.jaxprs import cpu_equations as equations
 from jaxswarm._base.random import Generator
-from jaxswarm._compile.tracing.traced import equations
 from tests.harness import make_context, make_swarm, random_swarm, sphere
 
 N = 6

@@ -4,7 +4,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts
-from jaxswarm._compile.tracing.traced import equations
+from jaxswarm._backend.jaxprs import cpu_equations as equations
 from tests.harness import make_context, random_swarm
 
 N = 6

@@ -1,4 +1,4 @@
-"""The Python objects that a user's code can read: closures, globals, attributes and containers."""
+"""The user's code in a pytree, and what it can read: closures, globals, attributes and so on."""
 
 import collections
 import contextlib
@@ -14,12 +14,27 @@ import jax
 import numpy as np
 
 from ..._backend import jaxprs
+from ..._base.pytree import Node, is_code, is_own, nodes
+from . import outlines
 
 _MOST_OBJECTS = 10_000
 _ATOMS = type(None), int, float, complex, str, bytes, range, np.generic, np.dtype, types.CodeType
 _STEADY = {"jaxswarm", "jax", "jaxlib", "numpy", "scipy", "optax", "chex", "builtins", "math"}
 _STEADY |= {"functools", "operator", "itertools", "dataclasses", "typing", "types", "collections"}
 _UNKNOWN = object()
+
+
+def found_in(tree: Any) -> list[Any]:
+    """The functions and classes in a pytree that are from outside the package."""
+    found: list[Any] = []
+    for node in nodes(tree, Node):
+        if not is_own(type(node)):
+            found.append(type(node))
+        for name in (*node._static, *node._dynamic):
+            field = getattr(node, name)
+            if isinstance(field, jax.tree_util.Partial) or (is_code(field) and not is_own(field)):
+                found.append(field)
+    return found
 
 
 def _package(thing: Any) -> str:
@@ -78,7 +93,7 @@ def _walk(roots: Iterable[Any]) -> Iterator[tuple[Any, list[Any]]]:
         yield None, [_UNKNOWN]
 
 
-def state(roots: Iterable[Any]) -> Hashable | None:
+def readable_state(roots: Iterable[Any]) -> Hashable | None:
     """A value that changes if anything that the code reads does, or None if that cannot be told."""
     places: dict[int, tuple[int, Any]] = {}
 
@@ -87,7 +102,7 @@ def state(roots: Iterable[Any]) -> Hashable | None:
             return type(thing), thing
         if issubclass(type(thing), np.ndarray | jax.Array):
             with contextlib.suppress(RuntimeError):  # It may have been donated.
-                return jaxprs.hashable(thing)
+                return outlines.hashable(thing)
         return type(thing), places.setdefault(id(thing), (len(places), thing))[0]
 
     found = []

@@ -1,4 +1,4 @@
-"""Values and constraints that were worked out in plain Python, checked and kept in float64."""
+"""Values and constraints that plain Python computed, checked and kept in float64."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from .._engine.ask_tell import Feedback
-from .._model import problem
+from .._model import conversions
 
 NAMES = "values", "inequalities", "equalities"
 
@@ -38,8 +38,8 @@ def converted(name: str, entry: Any, several: bool) -> Any:
     leaves, structure = jax.tree.flatten(entry, is_leaf=_is_missing)
     filled = jax.tree.unflatten(structure, map(_filled, leaves))
     if name == "values":
-        return problem.as_value(filled, several, np)
-    row = problem.as_constraints(name, filled, np)
+        return conversions.as_value(filled, several, np)
+    row = conversions.as_constraints(name, filled, np)
     return Failed(row.shape) if any(map(_is_missing, leaves)) else row
 
 
@@ -66,7 +66,7 @@ def _filled(leaf: Any) -> Any:
 def parse(
     given: Sequence[Any], count: int, several: bool, layout: Layout | None
 ) -> list[Evaluation]:
-    """The outcomes of `count` points from the three arguments of `tell`."""
+    """The evaluations of `count` points from the three arguments of `tell`."""
     columns = []
     for i, (name, entries) in enumerate(zip(NAMES, given, strict=True)):
         omitted = entries is None and name != "values"
@@ -115,25 +115,25 @@ def _column(name: str, entries: list[Any], several: bool) -> list[Any]:
     return column
 
 
-def telling(outcomes: Iterable[Evaluation]) -> Evaluation:
+def sample_of(evaluated: Iterable[Evaluation]) -> Evaluation:
     """Under each name, the first entry whose shape is no guess, or else the first."""
-    columns = zip(*outcomes, strict=True)
+    columns = zip(*evaluated, strict=True)
     return Evaluation(*(min(column, key=lambda e: isinstance(e, Failed)) for column in columns))
 
 
-def layout_of(outcomes: Iterable[Evaluation]) -> Layout:
-    """The layout that the first outcomes set for all that follow."""
-    return tuple(None if entry is None else entry.shape for entry in telling(outcomes))
+def layout_of(evaluated: Iterable[Evaluation]) -> Layout:
+    """The layout that the first evaluations set for all that follow."""
+    return tuple(None if entry is None else entry.shape for entry in sample_of(evaluated))
 
 
-def has_guess(outcome: Evaluation) -> bool:
+def has_guess(evaluation: Evaluation) -> bool:
     """Whether the shape of any entry is a guess."""
-    return any(isinstance(entry, Failed) for entry in outcome)
+    return any(isinstance(entry, Failed) for entry in evaluation)
 
 
-def check(outcome: Evaluation, layout: Layout) -> None:
-    """Refuse an outcome with more or fewer numbers than the others."""
-    for name, entry, shape in zip(NAMES, outcome, layout, strict=True):
+def check(evaluation: Evaluation, layout: Layout) -> None:
+    """Refuse an evaluation with more or fewer numbers than the others."""
+    for name, entry, shape in zip(NAMES, evaluation, layout, strict=True):
         if isinstance(entry, np.ndarray) and entry.shape != shape:
             raise ValueError(
                 f"one point has {name} of shape {entry.shape} and an earlier one {shape}; give the "
@@ -141,14 +141,14 @@ def check(outcome: Evaluation, layout: Layout) -> None:
             )
 
 
-def in_lanes(outcomes: Mapping[int, Evaluation], layout: Layout, size: int) -> Feedback:
-    """The outcomes at their lanes, among `size`. Whatever is missing is NaN, and so ranks last."""
+def batched(evaluated: Mapping[int, Evaluation], layout: Layout, size: int) -> Feedback:
+    """Evaluations at their indices among `size` points. A missing one is NaN, and ranks last."""
     arrays = [None if shape is None else np.full((*shape, size), np.nan) for shape in layout]
     known = np.zeros(size, bool)
-    for lane, outcome in outcomes.items():
-        check(outcome, layout)
-        known[lane] = True
-        for array, entry in zip(arrays, outcome, strict=True):
+    for index, evaluation in evaluated.items():
+        check(evaluation, layout)
+        known[index] = True
+        for array, entry in zip(arrays, evaluation, strict=True):
             if array is not None and not isinstance(entry, Failed):
-                array[..., lane] = entry
+                array[..., index] = entry
     return Feedback(arrays[0], arrays[1], arrays[2], known)
