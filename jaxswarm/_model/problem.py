@@ -135,7 +135,7 @@ def _copies(problem: Problem) -> list[copies.Copy | None]:
 
 
 def given_args(problem: Problem) -> tuple[Any, ...]:
-    """The user's own objects, of which `problem.args` are copies. Plain Python may write to them."""
+    """The user's objects, of which `problem.args` are copies. Plain Python may write to them."""
     return tuple(c.given if c else a for a, c in zip(problem.args, _copies(problem), strict=True))
 
 

@@ -131,7 +131,7 @@ class TestForced:
 
     def test_a_studys_block_is_as_wide_as_memory_allows(self, monkeypatch):
         configs = [config_for(trials=1000)]
-        assert blocks.grouped(KEY, configs, [blocks.Behaviour()] * len(configs))[0].size == 1000
+        assert blocks.grouped(KEY, configs)[0].size == 1000
         monkeypatch.setenv("JAXSWARM_MEMORY_GB", "0.1")
         (group,) = blocks.grouped(KEY, configs)
         assert 0.002e9 < group.bytes < 0.1e9 / 8

@@ -123,7 +123,7 @@ def test_a_mesh_is_honoured():
         )
     group = blocks.grouped(KEY, [small_config(0.5, mesh=mesh, trials=3)])[0]
     assert group.block(0).mesh == mesh
-    assert group.lanes % mesh.size == 0
+    assert group.size % mesh.size == 0
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 """The names, types and shapes in saved files, and the digests in a study. Nothing is compiled."""
 
 import functools
+import inspect
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 import jaxswarm as js
 from jaxswarm._base import leaves
@@ -97,6 +99,27 @@ def fingerprints():
     return dict(sorted(found.items()))
 
 
+class _Names(Digests):
+    """Digests without the arrays' numbers, whose last bits may depend on the machine."""
+
+    def _contents(self, value):
+        return value.shape if hasattr(value, "dtype") else super()._contents(value)
+
+
+def problem_fingerprints():
+    """Digests of the class, field and function names in each built-in problem, and in a config."""
+    found = {f"bbob {k}": js.problems.bbob(k, 4) for k in range(1, 25)}
+    for name in js.problems.names():
+        options = inspect.signature(js.problems.builder(name)).parameters
+        if all(p.default is not p.empty for n, p in options.items() if n != "dim"):
+            found[name] = js.problems.get(name, **({"dim": 4} if "dim" in options else {}))
+    found["rotated"] = js.problems.sphere(4, shift=1, rotate=1)
+    found["shifted"] = js.problems.shifted(js.problems.sphere(4), 1)
+    found["fault_tolerance"] = js.problems.fault_tolerance(3)
+    found["config"] = js.Config(found["sphere"], "pso", x0=np.zeros(4), target=0, patience=3)
+    return {name: _Names()(thing) for name, thing in sorted(found.items())}
+
+
 def classes():
     """The fields of each class that an optimizer's file names in its description."""
     found = {}
@@ -117,3 +140,4 @@ def classes():
 
 RECORDS = {f"layout-{name}": functools.partial(_differences, form) for name, form in FORMS.items()}
 RECORDS |= {"fingerprints": fingerprints, "classes": classes}
+RECORDS |= {"problem-fingerprints": problem_fingerprints}

@@ -48,6 +48,12 @@ def test_a_study_has_the_fingerprints_that_it_had(release):
     assert [name for name in then if now[name] != then[name]] == []
 
 
+@pytest.mark.parametrize("release", RELEASES)
+def test_each_problem_has_the_names_that_its_fingerprint_had(release):
+    then, now = recorded(release, "problem-fingerprints"), layouts.problem_fingerprints()
+    assert [name for name in then if now[name] != then[name]] == []
+
+
 def test_renaming_a_class_changes_a_fingerprint(monkeypatch):
     class Sometimes(js.parts.Occasional):
         pass

@@ -128,8 +128,11 @@ class Group:
         return (block,) if self.snapshot is None else (self.snapshot, jax.tree.leaves(block))
 
 
-def grouped(key: Array, configs: Sequence[Config], behaviours: Sequence[Behaviour]) -> list[Group]:
+def grouped(
+    key: Array, configs: Sequence[Config], behaviours: Sequence[Behaviour] = ()
+) -> list[Group]:
     """One group for each distinct program among the configs."""
+    behaviours = behaviours or [Behaviour()] * len(configs)
     members: dict[Hashable, list[int]] = {}
     for i, config in enumerate(configs):
         kind = structure(trial_config(config)), config.trials is None, config.mesh

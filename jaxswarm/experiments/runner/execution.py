@@ -79,7 +79,7 @@ def run_study(
     target = None if path is None else files.expanded(path)
     _check_size(configs)
     with autosave.claimed(target):
-        return _run(key, cells, configs, target, progress, behaviours or [Behaviour()] * len(cells))
+        return _run(key, cells, configs, target, progress, behaviours)
 
 
 def _run(
