@@ -81,14 +81,14 @@ def repeat_while(wanted: Callable[[Array, T], Any], body: Callable[[Array, T], T
     `i` is shared by a batch. A trial that has stopped stays stopped.
     """
 
-    def trip(carry: tuple[Array, Array, T]) -> tuple[Array, Array, T]:
+    def advance(carry: tuple[Array, Array, T]) -> tuple[Array, Array, T]:
         i, flag, before = carry
         after = hold(flag, body(i, before), before)
         return i + 1, flag & wanted(i + 1, after), after
 
     zero = jnp.int32(0)
     start = varying_like((zero, jnp.asarray(wanted(zero, value)), value), value)
-    return lax.while_loop(lambda carry: any_trial(carry[1]), trip, start)[2]
+    return lax.while_loop(lambda carry: any_trial(carry[1]), advance, start)[2]
 
 
 def varying_like(tree: T, others: Any) -> T:

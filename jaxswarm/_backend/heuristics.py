@@ -57,7 +57,7 @@ def masks(each: Cost, times: float = 1) -> bool:
 
 
 def unroll() -> int:
-    """The `unroll` for a part's own loop of known length and cheap trips."""
+    """The `unroll` for a part's own loop of known length and cheap passes."""
     return 5 if form.width() else 1
 
 

@@ -25,7 +25,7 @@ def static(default: Any = dataclasses.MISSING) -> Any:
 def added(default: bool | None = None) -> Any:
     """Declare a field that a released class did not have.
 
-    While it holds its default it stays out of a study's fingerprint, so older studies carry on.
+    While it holds its default it stays out of a study's fingerprint, so older studies resume.
     """
     return dataclasses.field(default=default, kw_only=True, metadata={"added": True})
 

@@ -75,7 +75,7 @@ def hashed_bits(words: Words, shape: Shape, bits: int) -> Array:
 class Generator:
     """The draws of one place in a run. Each call in the code gives new numbers.
 
-    It counts calls while tracing, so a call inside a `lax` loop would repeat itself on each trip.
+    It counts calls while tracing, so a call inside a `lax` loop would repeat itself on each pass.
     There, take `child = rng.split()` before the loop and draw from `child.fold(i)` inside it.
     """
 

@@ -90,7 +90,7 @@ def accept_start(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
 
 
 def advance(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
-    """Accept any open proposal, and go on to one with an active point, the end, or a full history.
+    """Accept any open proposal, and move to one with an active point, the end, or a full history.
 
     `feedback` has `cursor.widest` points.
     """

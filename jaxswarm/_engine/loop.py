@@ -103,7 +103,7 @@ class Engine(Transitions):
         return self.record(after.replace(history=state.history))
 
     def resume(self, state: State, iterations: Any = None) -> State:
-        """Carry on until the trial finishes, or for at most `iterations` more."""
+        """Continue until the trial finishes, or for at most `iterations` more."""
         return self._loop(state, iterations, from_start=False)
 
     def run(self, key: Array) -> Result:
@@ -119,7 +119,7 @@ class Engine(Transitions):
             running = ~carry[1].done
             return loops.any_trial(running if limit is None else running & (carry[0] < limit))
 
-        def trip(carry: tuple[Array, State]) -> tuple[Array, State]:
+        def advance(carry: tuple[Array, State]) -> tuple[Array, State]:
             count, state = carry
             before = state.replace(history=None)
             # Trials that start together share a counter, which makes schedules and the history's
@@ -129,4 +129,4 @@ class Engine(Transitions):
             return count + 1, self.record(after, count + 1 if from_start else None)
 
         zero = loops.varying_like(jnp.int32(0), state)
-        return lax.while_loop(wanted, trip, (zero, state))[1]
+        return lax.while_loop(wanted, advance, (zero, state))[1]

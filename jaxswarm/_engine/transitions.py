@@ -196,7 +196,7 @@ class Transitions:
     def accept(
         self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
     ) -> State:
-        """The trial after one round. The scores of inactive lanes are ignored."""
+        """The trial after one round. The scores of inactive points are ignored."""
         state, score, improved = self.tally(state, phase, round, proposal, score)
         improved_at = jnp.where(improved, state.iterations + 1, state.improved_at)
         state = state.replace(improved_at=improved_at)

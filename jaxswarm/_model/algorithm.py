@@ -122,7 +122,7 @@ class Proposal(Node):
     Attributes:
         points: (D, K). K is any fixed number.
         active: (K,), which of them count; None means all. By the time that the phase accepts,
-            it is a mask, cut to the budget, and the other lanes have a score that beats nothing.
+            it is a mask, cut to the budget, and the other points have a score that beats nothing.
         carry: Anything that `accept` needs from `propose`.
     """
 

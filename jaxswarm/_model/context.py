@@ -46,7 +46,7 @@ class Context(Setting):
 
     Attributes:
         rng: Random numbers that belong to this call alone.
-        box: The walls, as (D, 1) columns.
+        box: The bounds, as (D, 1) columns.
         iteration: The number of iterations completed.
         round: The number of rounds of this phase completed in this iteration.
         evaluations: The number of evaluations used.

@@ -127,7 +127,7 @@ class Trial:
     def tell(
         self, evaluated: Mapping[int, Evaluation], layout: Layout, guessed: bool = False
     ) -> None:
-        """Go on to the next points. A point with no evaluation counts as never evaluated.
+        """Move to the next points. A point with no evaluation counts as never evaluated.
 
         While the layout is `guessed`, because every point has failed, a later one may correct it.
         """

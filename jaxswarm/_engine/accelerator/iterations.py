@@ -50,7 +50,7 @@ def run(
 
 
 def _ends_in_time(config: Config, spending: tuple[int, int] | None) -> bool:
-    """Whether a trial's spending is steady, and it stops within the config's length."""
+    """Whether each iteration costs the same, and the budget ends within the config's length."""
     if spending is None or config.evaluations is None:
         return False
     first, each = spending
@@ -198,9 +198,9 @@ def _with_early_stopping(
             series = steps.recorded(before.history, made, first, last, before.iterations % size)
         return done + size, state.replace(history=series)
 
-    def trip(carry: tuple[Array, State]) -> tuple[Array, State]:
+    def advance(carry: tuple[Array, State]) -> tuple[Array, State]:
         return block(0, carry) if repeats == 1 else lax.fori_loop(0, repeats, block, carry)
 
     start = loops.varying_like(jnp.int32(0), state), state
     with jax.named_scope(f"blocks_of_{size * repeats}"):
-        return lax.while_loop(lambda carry: loops.any_trial(running(carry[1])), trip, start)[1]
+        return lax.while_loop(lambda carry: loops.any_trial(running(carry[1])), advance, start)[1]
