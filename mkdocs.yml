@@ -1,7 +1,12 @@
 site_name: jaxswarm
-theme: readthedocs
+theme:
+  name: readthedocs
+  highlightjs: false # Pygments does it when the site is built, so pages need no network.
+  navigation_depth: 2
+extra_css: [style.css]
 use_directory_urls: false
-markdown_extensions: [tables, fenced_code]
+validation: { omitted_files: warn, anchors: warn }
+markdown_extensions: [tables, pymdownx.highlight, pymdownx.superfences]
 plugins:
   - search
   - mkdocstrings:
@@ -11,11 +16,38 @@ plugins:
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            separate_signature: true
+            merge_init_into_class: true
+            line_length: 100
             heading_level: 3
             docstring_options: { warnings: false }
 nav:
-  - index.md
-  - Your own problems: [solving.md, spaces.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, applications.md]
-  - Research: [running.md, accelerators.md, experiments.md, writing-a-variant.md, stability.md, bbob.md]
-  - Evidence: [league.md, papers.md, published.md, performance.md]
-  - Reference: [variants.md, command-line.md, api.md, migrating.md, architecture.md]
+  - Home: index.md
+  - Optimising:
+      [solving.md, spaces.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, applications.md, migrating.md]
+  - Research: [running.md, experiments.md, test-functions.md, writing-a-variant.md, stability.md]
+  - Hardware: [performance.md, accelerators.md]
+  - Reference:
+      - glossary.md
+      - variants.md
+      - parts.md
+      - part-interface.md
+      - studies.md
+      - file-formats.md
+      - command-line.md
+      - api.md
+      - api-problems.md
+      - api-parts.md
+      - architecture.md
+  - Appendix:
+      - Overview: appendix/index.md
+      - appendix/league.md
+      - appendix/auto.md
+      - appendix/discrete.md
+      - appendix/multi-objective.md
+      - appendix/applications.md
+      - appendix/stability.md
+      - appendix/published.md
+      - appendix/papers.md
+      - appendix/speed.md
+      - appendix/gpu.md
