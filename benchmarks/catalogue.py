@@ -1,4 +1,4 @@
-"""The reference of every variant, written from the registry: docs/variants.md."""
+"""The reference of every variant and the index of parts: docs/variants.md and docs/parts.md."""
 
 import argparse
 import dataclasses
@@ -7,14 +7,33 @@ import numbers
 import re
 from typing import Any
 
-from jaxswarm import variants
+from jaxswarm import parts, variants
 from jaxswarm.parts import Part
 from jaxswarm.variants import Entry, options
 
 from .report import publish, table
 
-PAGE = "variants.md"
 FIRST_FAMILIES = "classic", "four papers"  # The rest follow by name.
+USUAL_PARTICLES = 40  # The page states it once.
+ROLES: dict[str, tuple[type, ...]] = {
+    "Initial points": (parts.Start,),
+    "Initial velocities": (parts.Kick,),
+    "Schedules": (parts.Schedule,),
+    "Velocity rules": (parts.Rule,),
+    "Velocity terms": (parts.Term,),
+    "Topologies": (parts.Topology,),
+    "Boundary handling": (parts.Boundary,),
+    "Mutation and selection": (parts.Operator,),
+    "Phases": (parts.Phase,),
+    "State estimators": (parts.StateEstimator,),
+    "Discrete moves": (parts.JumpRule, parts.Rearrangement, parts.OrderCrossover),
+    "Local searches": (parts.LocalSearch,),
+    "Encodings": (parts.Encoding,),
+    "Archives": (parts.Keeper,),
+}
+NO_ROLE = "Building blocks"
+# A type alias has no docstring of its own when the program runs.
+ALIASES = {"Coefficient": "A number, a `Schedule`, or a function of the iteration count."}
 
 
 def shown(value: Any) -> str:
@@ -32,6 +51,11 @@ def described(recipe: Any) -> tuple[str, dict[str, str]]:
     text, _, arguments = (inspect.getdoc(recipe) or "").partition("\nArgs:\n")
     items = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", arguments, re.MULTILINE)
     return text.strip(), {name: " ".join(meaning.split()) for name, meaning in items}
+
+
+def summary(thing: Any) -> str:
+    """The first paragraph of a docstring, on one line."""
+    return " ".join(described(thing)[0].split("\n\n")[0].split())
 
 
 def named_parts() -> dict[str, dict[str, Any]]:
@@ -60,31 +84,41 @@ def families() -> dict[str, list[Entry]]:
 
 
 def overview() -> str:
-    """One line for each variant."""
+    """A link to each variant, by family."""
     rows = (
-        (f"[`{e.name}`](#{e.name})", family, e.summary, e.spaces, e.origin)
+        (family.capitalize(), ", ".join(f"[`{e.name}`](#{e.name})" for e in entries))
         for family, entries in families().items()
-        for e in entries
     )
-    return table(["variant", "family", "summary", "spaces", "origin"], rows)
+    return table(["Family", "Variants"], rows)
+
+
+def unusual(entry: Entry) -> list[str]:
+    """Sentences on where a variant departs from what the page states of all."""
+    particles, accepted = entry.recipe().particles, shared_options(entry)
+    refused = ", ".join(f"`{option}`" for option in options.OPTIONS if option not in accepted)
+    sentences = {
+        f"Spaces: {entry.spaces}.": entry.spaces != "any",
+        f"{particles} particles.": particles != USUAL_PARTICLES,
+        f"Does not take {refused}.": refused,
+    }
+    return [sentence for sentence, applies in sentences.items() if applies]
 
 
 def section(entry: Entry) -> str:
     """All that the registry and the recipe say of one variant."""
     text, meanings = described(entry.recipe)
-    shared = ", ".join(f"`{option}`" for option in shared_options(entry)) or "none"
-    facts = (
-        f"- Source: {entry.citation} (origin: {entry.origin}).\n"
-        f"- Spaces: {entry.spaces}{', with several objectives' if entry.multi_objective else ''}. "
-        f"Default swarm size: {entry.recipe().particles}.\n"
-        f"- Shared options: {shared}."
+    own = {
+        name: f"{name}={shown(p.default)}"
+        for name, p in inspect.signature(entry.recipe).parameters.items()
+        if name not in options.OPTIONS
+    }
+    pieces = (
+        f"### {entry.name}",
+        f"`{entry.name}({', '.join(own.values())})`",
+        text,
+        "\n".join(f"- `{name}`: {meanings[name]}" for name in own if name in meanings),
+        " ".join([f"Source: {entry.citation} (*{entry.origin}*).", *unusual(entry)]),
     )
-    own = inspect.signature(entry.recipe).parameters.values()
-    defaults = [f"`{p.name}={shown(p.default)}`" for p in own if p.name not in meanings]
-    if defaults:
-        facts += f"\n- Options: {', '.join(defaults)}."
-    rows = [(f"`{p.name}={shown(p.default)}`", meanings[p.name]) for p in own if p.name in meanings]
-    pieces = f"### {entry.name}", text, facts, table(["option", "meaning"], rows) if rows else ""
     return "\n\n".join(filter(None, pieces))
 
 
@@ -99,27 +133,71 @@ def reference() -> str:
 def names_of_parts() -> str:
     """The names that each shared option takes."""
     rows = (
-        (f'`{option}="{name}"`', f"`{shown(part())}`", described(part)[0].split("\n\n")[0])
+        (f'`{option}="{name}"`', f"`{shown(part())}`", summary(part))
         for option, named in named_parts().items()
         for name, part in named.items()
     )
-    return table(["option", "part", "rule"], ([" ".join(c.split()) for c in row] for row in rows))
+    return table(["Option", "Part", "Rule"], rows)
 
 
-def blocks() -> dict[str, str]:
-    """The page's generated blocks, by name."""
-    return {"overview": overview(), "named parts": names_of_parts(), "reference": reference()}
+def roles() -> dict[str, list[str]]:
+    """The names in `jaxswarm.parts` by role, with each base class before its subclasses."""
+    left = {name: getattr(parts, name) for name in parts.__all__}
+    groups: dict[str, list[str]] = {}
+    for role, kinds in ROLES.items():
+        groups[role] = []
+        for kind in kinds:
+            names = [n for n, part in left.items() if kind in getattr(part, "__mro__", ())]
+            groups[role] += [kind.__name__, *(n for n in names if n != kind.__name__)]
+            left = {name: part for name, part in left.items() if name not in names}
+    return groups | {NO_ROLE: list(left)}
+
+
+def arguments(thing: Any) -> str:
+    """A part's fields with their defaults, as in a call. Nothing if it has none."""
+    if not (isinstance(thing, type) and issubclass(thing, Part)):
+        return ""
+    listed = ", ".join(
+        p.name if p.default is p.empty else f"{p.name}={shown(p.default)}"
+        for p in inspect.signature(thing).parameters.values()
+    )
+    return f"({listed})" if listed else ""
+
+
+def index_of_parts() -> str:
+    """A list for each role, with a link to each part's full description."""
+
+    def item(name: str) -> str:
+        thing = getattr(parts, name)
+        link = f"[`{name}{arguments(thing)}`](api-parts.md#jaxswarm.parts.{name})"
+        return f"- {link}: {ALIASES.get(name) or summary(thing)}"
+
+    lists = ("\n".join([f"## {role}", "", *map(item, names)]) for role, names in roles().items())
+    return "\n\n".join(lists)
+
+
+def blocks() -> dict[tuple[str, str], str]:
+    """The generated blocks, by page and name."""
+    return {
+        ("variants.md", "overview"): overview(),
+        ("variants.md", "named parts"): names_of_parts(),
+        ("variants.md", "reference"): reference(),
+        ("parts.md", "parts"): index_of_parts(),
+    }
 
 
 def main() -> None:
-    """Print the blocks, or write them into the page."""
+    """Print the blocks, or write them into their pages."""
     parser = argparse.ArgumentParser(description=__doc__)
     mode = parser.add_mutually_exclusive_group()
-    mode.add_argument("--write", action="store_true", help=f"put the blocks in docs/{PAGE}")
+    mode.add_argument("--write", action="store_true", help="put the blocks in the docs")
     mode.add_argument("--quick", action="store_true", help="print the overview alone")
     args = parser.parse_args()
-    for block, text in ({"overview": overview()} if args.quick else blocks()).items():
-        publish(PAGE, block, text, args.write)
+    if args.quick:
+        print(overview())
+        return
+    for (page, block), text in blocks().items():
+        publish(page, block, text, args.write)
 
 
 if __name__ == "__main__":
