@@ -19,7 +19,7 @@ import jaxswarm as js
 from . import application_models as models
 from .report import publish, table
 
-PAGE = "applications.md"
+PAGE = "appendix/applications.md"
 Judge = Callable[[js.Problem, Any, float], float]
 
 

@@ -85,7 +85,7 @@ def main() -> None:
 
     header = ["Solver", "Instances", *(f"{dim}-D" for dim in DIMENSIONS), *GROUPS]
     report.publish(
-        "auto.md", "bbob", report.table(header, rows), options.write and not options.quick
+        "appendix/auto.md", "bbob", report.table(header, rows), options.write and not options.quick
     )
 
 

@@ -82,9 +82,9 @@ def cells(record: dict[str, Any], optimum: int) -> list[str]:
 
 
 def main() -> None:
-    """Measure, print, and with --write update docs/discrete.md."""
+    """Measure, print, and with --write update docs/appendix/discrete.md."""
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--write", action="store_true", help="update docs/discrete.md")
+    parser.add_argument("--write", action="store_true", help="update docs/appendix/discrete.md")
     parser.add_argument("--quick", action="store_true", help="3 trials of one instance of each")
     parser.add_argument("--data", type=Path, default=DATA, help="holds tsplib/, steiner/, shop/")
     options = parser.parse_args()
@@ -107,7 +107,7 @@ def main() -> None:
                 row += cells(measure(path, optimum, trials, "c3dpso"), optimum)[::2]
             rows.append(row)
         beside = ["`c3dpso` median", "`c3dpso` at the optimum"] if block == "tours" else []
-        publish("discrete.md", block, table(header + beside, rows), options.write)
+        publish("appendix/discrete.md", block, table(header + beside, rows), options.write)
 
 
 if __name__ == "__main__":

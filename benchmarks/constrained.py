@@ -55,7 +55,7 @@ def main() -> None:
         *(f"`{v}` {c}" for v in options.variants for c in columns),
     ]
     write = options.write and not options.quick and not options.float64
-    report.publish("auto.md", "constrained", report.table(header, rows), write)
+    report.publish("appendix/auto.md", "constrained", report.table(header, rows), write)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Every single-objective continuous variant at equal evaluations: docs/league.md.
+"""Every single-objective continuous variant at equal evaluations: docs/appendix/league.md.
 
 Each variant's trials are kept in results/league, so a second run makes only those of the variants
 that are new or are named with --fresh. The times are always measured again.
@@ -20,7 +20,7 @@ import jaxswarm as js
 
 from .report import DOCS, hardware, publish, table
 
-PAGE, RESULTS = "league.md", DOCS.parent / "results" / "league"
+PAGE, RESULTS = "appendix/league.md", DOCS.parent / "results" / "league"
 DIM, EVALUATIONS, TRIALS = 20, 20_000, 11
 SOLVED = 1e-8  # Smaller errors count as this, so that ranks do not reward digits that no one needs.
 MOVED = "sphere", "rosenbrock", "griewank", "ackley", "rastrigin", "schwefel", "ellipsoid"

@@ -22,7 +22,7 @@ import jaxswarm as js
 from .peers import cached
 from .report import hardware, publish, table
 
-PAGE = "multi-objective.md"
+PAGE = "appendix/multi-objective.md"
 PROBLEMS = "zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "dtlz2"
 OTHERS_ON = "zdt1", "zdt4", "dtlz2"
 OTHERS = {

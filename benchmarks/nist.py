@@ -111,7 +111,7 @@ def main() -> None:
     solved = [", ".join(map(str, by_seed)) for by_seed in np.sum(reached, 0)]
     rows.append([f"Fits of {len(reached)} solved by each seed", "", *solved])
     text = report.table(["Fit", "Parameters", *spaces], rows)
-    report.publish("solving.md", "nist", text, options.write and not options.quick)
+    report.publish("appendix/auto.md", "nist", text, options.write and not options.quick)
 
 
 if __name__ == "__main__":

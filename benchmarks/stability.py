@@ -80,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="a coarse grid")
-    size.add_argument("--write", action="store_true", help="update docs/stability.md")
+    size.add_argument("--write", action="store_true", help="update docs/appendix/stability.md")
     options = parser.parse_args()
     step = 0.4 if options.quick else 0.1
     ws, cs = np.arange(-1.05, 1.1, step), np.arange(0.05, 3, step)
@@ -88,7 +88,7 @@ def main() -> None:
     maps = {name: growth(config, ws, cs) for name, config in cases.items()}
     header = "Case", "Diverge inside", "Diverge outside", "Cells as predicted", "Farthest miss in c"
     rows = [_row(name, ratios, ws, cs) for name, ratios in maps.items()]
-    publish("stability.md", "sweep", table(header, rows), options.write)
+    publish("appendix/stability.md", "sweep", table(header, rows), options.write)
     if options.write:
         _draw(maps, ws, cs)
 

@@ -16,7 +16,7 @@ from ..speed.contenders import Job
 from . import agreement, counts, times
 
 PARTS = "times", "agreement", "counts"
-PAGE = "performance.md"
+PAGE = "appendix/gpu.md"
 
 # With a GPU, the second after which each part starts nothing new, so that all ends in 8 minutes.
 _DEADLINES = {"times": 270, "agreement": 380, "counts": 460}

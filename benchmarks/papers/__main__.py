@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("name", nargs="?", choices=EXPERIMENTS, help="by default, all of them")
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument("--quick", action="store_true", help="tiny sizes, to check that it runs")
-    mode.add_argument("--write", action="store_true", help="update docs/papers.md")
+    mode.add_argument("--write", action="store_true", help="update docs/appendix/papers.md")
     parser.add_argument("--runs", type=int, default=100, help="timed runs in each cell")
     args = parser.parse_args()
     if args.runs < 1:

@@ -90,7 +90,7 @@ class Lab:
 
     def table(self, block: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> None:
         """Publish a table."""
-        report.publish("papers.md", block, report.table(header, rows), self.write)
+        report.publish("appendix/papers.md", block, report.table(header, rows), self.write)
 
     def figure(self, name: str, figure: Figure, caption: str) -> None:
         """Publish a figure."""
@@ -98,5 +98,5 @@ class Lab:
         folder.mkdir(parents=True, exist_ok=True)
         path = folder / f"{'quick' if self.quick else 'papers'}-{name}.png"
         figure.savefig(path, dpi=85, pil_kwargs={"optimize": True})
-        link = f"images/{path.name}" if self.write else path
-        report.publish("papers.md", f"{name} figure", f"![{caption}]({link})", self.write)
+        link = f"../images/{path.name}" if self.write else path
+        report.publish("appendix/papers.md", f"{name} figure", f"![{caption}]({link})", self.write)

@@ -76,4 +76,4 @@ def main(lab: Lab, runs: int = 100) -> None:
     races = lab.size(max(runs, 10), 2)  # Fewer would leave the rank test no power.
     tables = _table_11(lab, runs, warm), _to_target(lab, races, warm)
     caption = f"Means of {runs} and of {races} runs, on {report.hardware()}."
-    report.publish("papers.md", "timing", "\n\n".join([*tables, caption]), lab.write)
+    report.publish("appendix/papers.md", "timing", "\n\n".join([*tables, caption]), lab.write)

@@ -71,7 +71,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="2 runs of 2,000 evaluations")
-    size.add_argument("--write", action="store_true", help="update docs/published.md")
+    size.add_argument("--write", action="store_true", help="update docs/appendix/published.md")
     parser.add_argument("--resume", action="store_true", help="reuse the cells saved in results/")
     options = parser.parse_args()
 
@@ -88,10 +88,10 @@ def main() -> None:
         {(cell.row, cell.column): found[cell.label] for cell in _table_cells(paper)}
         for paper in (ZHAN, LIANG)
     )
-    publish("published.md", "zhan", _values(ZHAN, zhan), options.write)
-    publish("published.md", "speed", _speeds(zhan), options.write)
-    publish("published.md", "liang", _values(LIANG, liang), options.write)
-    publish("published.md", "causes", _causes(found), options.write)
+    publish("appendix/published.md", "zhan", _values(ZHAN, zhan), options.write)
+    publish("appendix/published.md", "speed", _speeds(zhan), options.write)
+    publish("appendix/published.md", "liang", _values(LIANG, liang), options.write)
+    publish("appendix/published.md", "causes", _causes(found), options.write)
 
 
 if __name__ == "__main__":

@@ -4,16 +4,16 @@ import argparse
 
 import jax
 
-from ..report import hardware, publish
+from ..report import publish_by_release
 from .tables import TABLES
 
 
 def main() -> None:
-    """Print the tables, and with --write put them in docs/performance.md."""
+    """Print the tables, and with --write put them in docs/appendix/speed.md."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of {', '.join(TABLES)}")
     parser.add_argument("--quick", action="store_true", help="a short job, to see that it runs")
-    parser.add_argument("--write", action="store_true", help="update docs/performance.md")
+    parser.add_argument("--write", action="store_true", help="update docs/appendix/speed.md")
     options = parser.parse_args()
     if unknown := set(options.names) - set(TABLES):
         parser.error(f"unknown table {unknown.pop()!r}; choose from {', '.join(TABLES)}")
@@ -21,10 +21,8 @@ def main() -> None:
         parser.error("--quick figures are not for the docs")
     jax.config.update("jax_enable_compilation_cache", False)
     jax.jit(lambda x: x + 1)(0.0)  # The compiler's own start-up is charged to no contender.
-    release = "oldest" if jax.__version_info__ < (0, 11) else "newest"
     for name in options.names or TABLES:
-        text = f"On {hardware()}:\n\n{TABLES[name](options.quick)}"
-        publish("performance.md", f"{name}-{release}", text, options.write)
+        publish_by_release("appendix/speed.md", name, TABLES[name](options.quick), options.write)
 
 
 if __name__ == "__main__":

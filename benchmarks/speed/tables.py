@@ -1,4 +1,4 @@
-"""The tables of docs/performance.md. Each takes `quick`, which shortens the job."""
+"""The tables of docs/appendix/speed.md. Each takes `quick`, which shortens the job."""
 
 import dataclasses
 import functools

@@ -25,6 +25,7 @@ def test_standings_rank_and_flag_and_can_be_retimed(tmp_path, monkeypatch):
     assert significance.endswith(
         "less than 0.9 are not told apart by Nemenyi's test at 5 %. `good` leads by 1.0."
     )
+    (tmp_path / league.PAGE).parent.mkdir()
     (tmp_path / league.PAGE).write_text("<!-- league --><!-- /league -->")
     for module in (league, report):
         monkeypatch.setattr(module, "DOCS", tmp_path)
