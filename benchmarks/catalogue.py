@@ -47,9 +47,10 @@ def shown(value: Any) -> str:
 
 
 def described(recipe: Any) -> tuple[str, dict[str, str]]:
-    """A docstring's text, and what its `Args:` section says of each option."""
+    """A docstring's text without its example, and what its `Args:` section says of each option."""
     text, _, arguments = (inspect.getdoc(recipe) or "").partition("\nArgs:\n")
     items = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", arguments, re.MULTILINE)
+    text = re.split(r"^Examples?:$", text, flags=re.MULTILINE)[0]
     return text.strip(), {name: " ".join(meaning.split()) for name, meaning in items}
 
 
