@@ -122,7 +122,7 @@ def test_a_pipe_is_written_to_and_a_private_file_stays_private(study, tmp_path):
 def test_a_study_outlives_a_full_disk(study, monkeypatch):
     fill_the_disk(monkeypatch, after=1)
     with (
-        pytest.warns(UserWarning, match="The study goes on"),
+        pytest.warns(UserWarning, match="The study continues"),
         pytest.raises(OSError, match="cannot save s.npz: No space") as caught,
     ):
         small_sweep(path="s.npz")
@@ -150,7 +150,7 @@ def test_ctrl_c_on_a_full_disk_carries_the_results(study, monkeypatch):
     assert_same(caught.value.study, study)
 
 
-@pytest.mark.filterwarnings("ignore:.*The study goes on")
+@pytest.mark.filterwarnings("ignore:.*The study continues")
 @pytest.mark.parametrize(("flags", "words"), [([], "pso(w=0.9)"), (["--json"], '"files": []')])
 def test_the_command_prints_its_results_on_a_full_disk(flags, words, monkeypatch, capsys):
     fill_the_disk(monkeypatch, after=1)

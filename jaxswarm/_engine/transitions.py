@@ -197,9 +197,7 @@ class Transitions:
         self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
     ) -> State:
         """The trial after one round. The scores of inactive points are ignored."""
-        state, score, improved = self.tally(state, phase, round, proposal, score)
-        improved_at = jnp.where(improved, state.iterations + 1, state.improved_at)
-        state = state.replace(improved_at=improved_at)
+        state, score, _ = self.tally(state, phase, round, proposal, score)
         ctx = self._context(state, phase, _Hook.ACCEPT, round)
         swarm = self.algorithm.phases[phase].accept(state.swarm, proposal, score, ctx)
         return self._with_swarm(state, swarm, phase)
@@ -275,8 +273,12 @@ class Transitions:
         kept, improved = self.algorithm.keeper.offer(
             state.kept, proposal.points, score, active, ctx
         )
-        evaluations = state.evaluations + active.sum(dtype=np.int32)
-        return state.replace(kept=kept, evaluations=evaluations), score, improved
+        state = state.replace(
+            kept=kept,
+            evaluations=state.evaluations + active.sum(dtype=np.int32),
+            improved_at=jnp.where(improved, state.iterations + 1, state.improved_at),
+        )
+        return state, score, improved
 
     def _with_swarm(self, state: State, swarm: Swarm, phase: int) -> State:
         """The state with a new swarm, whose arrays have the types that they had before."""

@@ -1,4 +1,4 @@
-"""An `Optimizer`'s file. docs/ask-tell.md gives the format, and every release must read it."""
+"""An `Optimizer`'s file. docs/file-formats.md gives the format; every release must read it."""
 
 import contextlib
 import json

@@ -159,8 +159,8 @@ class Polisher(Engine):
         merit, score, gradient = self._differentiate(point)
         crossed = ranking.feasible(score) != ranking.feasible(state.kept.score)
         proposal, phase = Proposal(point[:, None], np.ones(1, bool)), len(self.algorithm.phases)
-        state, _, wins = self.tally(state, phase, old.used, proposal, lanes.widen(score))
-        best = state.kept.position
+        after, _, wins = self.tally(state, phase, old.used, proposal, lanes.widen(score))
+        best = after.kept.position
         now = old.replace(used=old.used + 1)
         now = lanes.select(wins | first, now.replace(merit=merit, gradient=gradient), now)
 
@@ -174,7 +174,7 @@ class Polisher(Engine):
         turned = turned.replace(running=turned.running & ~(stuck & old.fresh))
         longer = now.replace(step=_STRETCH * now.step, stretching=wins)
         new = lanes.select(stretch, longer, lanes.select(shrink & ~stuck, shorter, turned))
-        return state, new
+        return after.replace(improved_at=state.improved_at), new
 
     def _along(self, position: Array, direction: Array, step: Array) -> Array:
         moved = lanes.clip(position + step * direction * self._width, self._low, self._high)

@@ -119,3 +119,17 @@ def test_minimize_counts_the_polish_within_its_budget():
     assert (result.evaluations, result.status) == (303, js.Status.EVALUATIONS)
     # The swarm's last round also computes the lanes that the budget cut off.
     assert 303 <= len(calls) < 303 + 5
+
+
+def test_the_polish_offers_its_points_to_the_keeper_and_renews_no_patience():
+    class Fussy(js.parts.Keeper):
+        def offer(self, kept, points, score, active, ctx):
+            score = score.replace(value=jnp.where(points[0] <= 0.5, score.value, jnp.inf))
+            return super().offer(kept, points, score, active, ctx)
+
+    task = js.Problem(lambda x: (x[0] - 1) ** 2, js.Real(0, 2, 1))
+    config = js.Config(task, js.variants.pso().replace(keeper=Fussy()), history=None)
+    state = _descend(config, jnp.zeros(1), polish.Method())
+    assert 0.4 < state.kept.position[0] <= 0.5
+    assert state.evaluations > 2
+    assert state.improved_at == 0

@@ -41,7 +41,7 @@ def saving(path: Path | None, contents: Contents) -> Iterator[Callable[[], None]
             study_file.write(path, *contents())
         except OSError as error:  # There may be room again by the end.
             if not warned:
-                checks.warn(f"{error} The study goes on, and will try again.")
+                checks.warn(f"{error} The study continues, and will try again.")
             warned = True
         due = now + max(_SAVE_SECONDS, (time.perf_counter() - now) / _SAVE_SHARE)
 
