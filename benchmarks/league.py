@@ -47,7 +47,7 @@ def _ellipsoid(x: Array) -> Array:
     return (np.logspace(0, 6, len(x)) * x * x).sum()
 
 
-def _problem(name: str, **moves: int) -> js.Problem:
+def _problem(name: str, **moves: Any) -> js.Problem:
     if name != "ellipsoid":
         return js.problems.get(name, DIM, **moves)
     sphere: Any = js.problems.sphere(DIM, **moves)

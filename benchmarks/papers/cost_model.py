@@ -1,5 +1,7 @@
 """Zou, Zhu and Wang 2009, section 4: tables 3 and 4, and figure 3."""
 
+from typing import Any
+
 import numpy as np
 
 import jaxswarm as js
@@ -17,7 +19,7 @@ def config(n: int, label: str, vmax: float = 0.05, target: bool = False) -> js.C
     """Fifty iterations as in the paper: r on a linear scale, a feasible start, and repair."""
     problem = js.problems.fault_tolerance(n)
     problem = problem.replace(space={**problem.space, "r": problem.space["r"].replace(log=False)})
-    options = {"w": 0.7, "c1": 2, "c2": 2, "vmax": vmax, "start": FeasibleStart()}
+    options: dict[str, Any] = {"w": 0.7, "c1": 2, "c2": 2, "vmax": vmax, "start": FeasibleStart()}
     pso, chpso = js.variants.pso(**options), js.variants.chpso(variance=0.1, **options)
     goal = problem.optimum * (1 + TOLERANCE) if target else -np.inf
     algorithm = repaired(pso if label == "PSO" else chpso)

@@ -93,7 +93,13 @@ def unwalled(name: str, **options: Any) -> Method:
     return Method(variants.get(name, vmax=0.5 / _OPEN, **options), walls=False)
 
 
-SPSO_2007 = {"w": 0.721, "c1": 1.193, "c2": 1.193, "vmax": None, "topology": "random_informants"}
+SPSO_2007: dict[str, Any] = {
+    "w": 0.721,
+    "c1": 1.193,
+    "c2": 1.193,
+    "vmax": None,
+    "topology": "random_informants",
+}
 CONSTRICTED = {"w": 0.729, "c1": 1.49445, "c2": 1.49445}
 
 ZHAN = Paper(

@@ -8,6 +8,7 @@ import textwrap
 from typing import Any
 
 from .. import problems, variants
+from ..variants.options import OPTIONS
 
 
 def add_parser(commands: Any) -> None:
@@ -28,7 +29,7 @@ def _variants() -> list[dict[str, Any]]:
     fields = "name", "family", "summary", "citation", "origin", "spaces", "multi_objective"
     return [
         {field: getattr(entry, field) for field in fields}
-        | {"options": list(inspect.signature(entry.recipe).parameters)}
+        | {"options": [n for n in inspect.signature(entry.recipe).parameters if n not in OPTIONS]}
         for entry in entries
     ]
 

@@ -1,6 +1,6 @@
 """Elitist learning: a Gaussian kick to one coordinate of the leader."""
 
-from typing import Any
+from typing import Any, Literal
 
 import jax.numpy as jnp
 
@@ -29,7 +29,7 @@ class ElitistLearning(Phase):
     """
 
     sigma: Coefficient = Linear(1.0, 0.1)
-    spread: str = "swarm"
+    spread: Literal["swarm", "box"] = "swarm"
     overwrite: bool = False
     worst_learns: bool = True
 

@@ -1,6 +1,6 @@
 """Turning a formula into a test problem that can be shifted and rotated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Protocol
 
 import jax
@@ -13,6 +13,8 @@ from .._base.pytree import Node
 from .._model.problem import Problem
 from ..spaces import Real
 from .registry import register
+
+Pair = Sequence[Any] | np.ndarray
 
 _MARGIN = 0.1  # A shifted optimum stays this share of the box's width from each wall.
 
@@ -51,10 +53,10 @@ class Builder(Protocol):
         self,
         dim: int,
         *,
-        bounds: Any = None,
-        start: Any = None,
-        shift: Any = None,
-        rotate: Any = None,
+        bounds: Pair | None = None,
+        start: Pair | None = None,
+        shift: int | None = None,
+        rotate: int | None = None,
     ) -> Problem: ...
 
 
@@ -88,7 +90,12 @@ def landscape(
     name = formula.__name__.lstrip("_")
 
     def build(
-        dim: int, *, bounds: Any = None, start: Any = None, shift: Any = None, rotate: Any = None
+        dim: int,
+        *,
+        bounds: Pair | None = None,
+        start: Pair | None = None,
+        shift: int | None = None,
+        rotate: int | None = None,
     ) -> Problem:
         dim = checks.count(f"{name}: dim", dim, least)
         space = Real(*_ends(name, bounds, edge), shape=dim, start=start)

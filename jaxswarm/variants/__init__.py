@@ -1,7 +1,7 @@
 """The variants: each is a function that returns an `Algorithm` made of parts.
 
-Beside its own options, a recipe takes `start`, `boundary` and `topology`, as a name or a part, and
-`asynchronous`.
+Beside its own options, a recipe takes those of `start`, `boundary`, `topology` (each a name or a
+part) and `asynchronous` that apply to it. Its signature shows which.
 """
 
 from .adaptive_chaotic import acpso

@@ -1,5 +1,9 @@
 """Xu, Qiu and Liu 2012."""
 
+from __future__ import annotations
+
+from typing import Literal, Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
@@ -11,6 +15,7 @@ from ..parts import (
     PiecewiseLogisticKick,
     PiecewiseLogisticStart,
 )
+from .options import AllOptions
 from .registry import variant
 
 
@@ -21,9 +26,10 @@ def acpso(
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
     sigma: Coefficient = Linear(1.0, 0.1),
-    spread: str = "swarm",
+    spread: Literal["swarm", "box"] = "swarm",
     overwrite: bool = False,
     worst_learns: bool = False,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """A chaotic start, an inertia weight that follows the swarm's state, and elitist learning.
 

@@ -1,5 +1,9 @@
 """The default of `minimize`."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import (
     CoordinateSearch,
@@ -10,13 +14,20 @@ from ..parts import (
     RestingLearning,
     UniformStart,
 )
+from .options import BoxOptions
 from .registry import variant
 
 __all__ = ["auto"]
 
 
 @variant("hybrid", "this library; CMA-ES with a swarm after Liang et al. 2006", "own design")
-def auto(*, reach: float = 0.2, swarm_share: float = 0.08, probe_share: float = 0.05) -> Algorithm:
+def auto(
+    *,
+    reach: float = 0.2,
+    swarm_share: float = 0.08,
+    probe_share: float = 0.05,
+    **shared: Unpack[BoxOptions],
+) -> Algorithm:
     """A covariance-adapting search with restarts, beside a swarm and probes along each coordinate.
 
     The search runs in every iteration. The other two run now and then, and more often while they

@@ -1,5 +1,9 @@
 """Zou, Zhu and Wang 2009."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
@@ -10,6 +14,7 @@ from ..parts import (
     Prematurity,
     UniformStart,
 )
+from .options import AllOptions
 from .registry import variant
 
 
@@ -27,6 +32,7 @@ def chpso(
     leader_steps: int = 20,
     radius: float = 0.1,
     one_dimension: bool = False,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The standard step, and a chaos search from the best particles when the swarm is premature.
 

@@ -1,5 +1,9 @@
 """The standard step, with the usual choices of inertia."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import (
     Canonical,
@@ -11,6 +15,7 @@ from ..parts import (
     Rule,
     UniformStart,
 )
+from .options import AllOptions
 from .registry import variant
 
 
@@ -27,6 +32,7 @@ def pso(
     c2: Coefficient = 1.49618,
     vmax: Coefficient | None = 0.5,
     per_dimension: bool = True,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The standard swarm: `v = w v + c1 r1 (p - x) + c2 r2 (g - x)`.
 
@@ -35,12 +41,25 @@ def pso(
     It has the textbook swarm's faults. A few particles can all stop on a wall beside the optimum
     and stay there, which `boundary="reflect"` prevents. It also stalls along an equality
     constraint, where `auto` does better.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> algorithm = js.variants.pso(w=0.6, topology="ring")
+        >>> result = js.run(0, js.Config(js.problems.sphere(2), algorithm, iterations=200))
+        >>> bool(result.value < 1e-6)
+        True
     """
     return standard(Canonical(w, c1, c2, per_dimension=per_dimension), vmax)
 
 
 @variant("classic", "Kennedy and Eberhart 1995")
-def original(*, c1: Coefficient = 2.0, c2: Coefficient = 2.0, vmax: Coefficient = 0.2) -> Algorithm:
+def original(
+    *,
+    c1: Coefficient = 2.0,
+    c2: Coefficient = 2.0,
+    vmax: Coefficient = 0.2,
+    **shared: Unpack[AllOptions],
+) -> Algorithm:
     """The first swarm, with no inertia weight. Only Vmax bounds it, and it never contracts."""
     if vmax is None:
         raise ValueError("vmax is None, but nothing else bounds this swarm; pass a number")
@@ -54,6 +73,7 @@ def ldw_pso(
     c1: Coefficient = 2.0,
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """An inertia weight that falls linearly over the budget."""
     return standard(Canonical(w, c1, c2), vmax)
@@ -66,6 +86,7 @@ def random_pso(
     c1: Coefficient = 1.494,
     c2: Coefficient = 1.494,
     vmax: Coefficient | None = 0.2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """A random inertia weight for each particle in each iteration."""
     return standard(Canonical(w, c1, c2), vmax)
@@ -78,6 +99,7 @@ def constriction_pso(
     c2: Coefficient = 2.05,
     kappa: float = 1.0,
     vmax: Coefficient | None = 0.5,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The whole update times a constriction factor, which needs c1 + c2 above 4."""
     return standard(Constricted(c1=c1, c2=c2, kappa=kappa), vmax)

@@ -1,7 +1,12 @@
 """Wang, Zhang, Chen and Wei 2009."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import Coefficient, Constricted, FineTuning, Move, UniformStart
+from .options import SynchronousOptions
 from .registry import variant
 
 
@@ -14,6 +19,7 @@ def fine_tuning_pso(
     period: int = 10,
     threshold: float = 0.4,
     relocate: bool = False,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """Constriction PSO that samples around the leader when its descent flattens.
 

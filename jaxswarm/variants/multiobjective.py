@@ -1,5 +1,9 @@
 """Swarms for several objectives. Each returns an archive of points that none other dominates."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._base import checks
 from .._model.algorithm import Algorithm
 from ..parts import (
@@ -19,6 +23,7 @@ from ..parts import (
     SpeedConstrained,
     UniformStart,
 )
+from .options import ParetoOptions
 from .registry import variant
 
 __all__ = ["dynamic_neighbourhood_pso", "mopso", "smpso"]
@@ -40,6 +45,7 @@ def dynamic_neighbourhood_pso(
     vmax: Coefficient | None = 0.2,
     neighbours: int = 2,
     archive: int | Archive = 100,
+    **shared: Unpack[ParetoOptions],
 ) -> Algorithm:
     """Follow the best in the last objective among the particles nearest in the others.
 
@@ -60,6 +66,7 @@ def mopso(
     divisions: int = 30,
     mutation_rate: float = 0.5,
     archive: int | Archive = 100,
+    **shared: Unpack[ParetoOptions],
 ) -> Algorithm:
     """Follow leaders from the sparse cells of a grid over the archive, under a fading mutation.
 
@@ -87,6 +94,7 @@ def smpso(
     vmax: Coefficient | None = 0.5,
     mutation_index: float = 20.0,
     archive: int | Archive = 100,
+    **shared: Unpack[ParetoOptions],
 ) -> Algorithm:
     """A speed-constrained swarm that follows uncrowded leaders, with polynomial mutation.
 

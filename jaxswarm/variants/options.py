@@ -1,15 +1,69 @@
-"""Options that every recipe takes.
+"""The options that recipes share, and which of them apply to each kind of recipe.
 
 `start`, `boundary` and `topology` each swap one kind of part, given as a part or by name.
 `asynchronous=True` updates the bests after each particle. None leaves the recipe as it is.
 """
 
-from typing import Any
+from __future__ import annotations
+
+from typing import Any, Literal, TypedDict
 
 from .. import parts
 from .._base import checks
 from .._base.pytree import nodes
 from .._model.algorithm import Algorithm, Part
+
+
+class StartOption(TypedDict, total=False):
+    """For a recipe whose points never leave the box."""
+
+    start: (
+        Literal["uniform", "logistic", "piecewise_logistic", "latin_hypercube", "opposition"]
+        | parts.Start
+        | None
+    )
+
+
+class BoxOptions(StartOption, total=False):
+    """For a recipe that has a rule for the walls."""
+
+    boundary: Literal["clamp", "reflect", "redraw", "wrap", "skip"] | parts.Boundary | None
+
+
+class _TopologyOption(TypedDict, total=False):
+    topology: (
+        Literal["star", "ring", "von_neumann", "wheel", "random_informants"]
+        | Literal["growing", "growing_ring", "nearest"]
+        | parts.Topology
+        | None
+    )
+
+
+class SynchronousOptions(BoxOptions, _TopologyOption):
+    """For a recipe whose step needs the whole swarm at once."""
+
+
+class NoTopologyOptions(BoxOptions, total=False):
+    """For a recipe whose particles follow no neighbourhood's leader."""
+
+    asynchronous: bool | None
+
+
+class AllOptions(SynchronousOptions, NoTopologyOptions):
+    """For a recipe with the standard step."""
+
+
+class ParetoOptions(BoxOptions, total=False):
+    """For a recipe with several objectives, which no named topology suits."""
+
+    topology: parts.ParetoTopology | None
+
+
+class DiscreteOptions(_TopologyOption, total=False):
+    """For a recipe of bits or permutations, which no named start suits."""
+
+    start: parts.Start | None
+
 
 _STARTS: dict[str, type[Part]] = {
     "uniform": parts.UniformStart,

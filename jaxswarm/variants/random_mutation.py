@@ -1,5 +1,9 @@
 """Huang, Liang, Fan and Song 2023, and the baselines as that paper defines them."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from .._model.algorithm import Algorithm
 from ..parts import (
     AwayFromWorst,
@@ -20,6 +24,7 @@ from ..parts import (
     UniformStart,
 )
 from .classic import standard
+from .options import AllOptions, NoTopologyOptions, SynchronousOptions
 from .registry import variant
 
 _AS_USED = "as defined in Huang, Liang, Fan and Song 2023"
@@ -40,6 +45,7 @@ def psormp(
     replace_best: bool = False,
     away: bool = False,
     per_dimension: bool = False,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """Random mutation with reflection, and a push from near neighbours; 3 N evaluations a step.
 
@@ -73,6 +79,7 @@ def psopc(
     c3: Coefficient = 0.6,
     vmax: Coefficient | None = 0.2,
     per_dimension: bool = True,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The standard step plus `c3 r3 (x_k - x)`, a pull towards a random particle."""
     return standard(
@@ -89,6 +96,7 @@ def rpso(
     c3: Coefficient = 1.5,
     vmax: Coefficient | None = 0.2,
     per_dimension: bool = True,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """A random peer's best in place of the leader, and a random velocity.
 
@@ -106,6 +114,7 @@ def npso(
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
     per_dimension: bool = True,
+    **shared: Unpack[NoTopologyOptions],
 ) -> Algorithm:
     """Particles flee their own worst point and the swarm's, instead of seeking the best."""
     return standard(AwayFromWorst(w, c1, c2, per_dimension=per_dimension), vmax)
@@ -119,6 +128,7 @@ def rfrpso(
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
     per_dimension: bool = True,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The standard step minus `w r3 (p + g)`, which pulls towards the origin.
 

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar, cast, get_args, get_type_hints
 
 from .._base import checks
 from .._model.algorithm import Algorithm
@@ -12,6 +12,7 @@ from .._model.recipes import RECIPES
 from . import options as shared
 
 Recipe = Callable[..., Algorithm]
+R = TypeVar("R", bound=Recipe)
 Origin = Literal["paper", "recalled", "own design"]
 
 
@@ -53,11 +54,15 @@ _ENTRIES: dict[str, Entry] = {}
 
 def variant(
     family: str, citation: str, origin: Origin = "paper", spaces: str = "any"
-) -> Callable[[Recipe], Recipe]:
-    """Register a recipe under its function's name. It gains the options of `options.py`."""
+) -> Callable[[R], R]:
+    """Register a recipe under its function's name, and apply the options of `options.py` to it.
 
-    def register(build: Recipe) -> Recipe:
-        name, own = build.__name__, inspect.signature(build).parameters
+    The function's `**shared: Unpack[...]` declares those that apply. Its body never receives them.
+    """
+
+    def register(build: R) -> R:
+        name, signature = build.__name__, _signature(build)
+        own = [option for option in signature.parameters if option not in shared.OPTIONS]
 
         @functools.wraps(build)
         def recipe(**options: Any) -> Algorithm:
@@ -73,11 +78,26 @@ def variant(
             algorithm._set(_options=options)
             return algorithm
 
+        vars(recipe)["__signature__"] = signature
         RECIPES[name] = recipe
         _ENTRIES[name] = Entry(name, recipe, family, citation, origin, spaces)
-        return recipe
+        return cast(R, recipe)
 
     return register
+
+
+def _signature(build: Recipe) -> inspect.Signature:
+    """The signature for `help`, with each option of `**shared` as a parameter of its own."""
+    signature = inspect.signature(build)
+    *own, _ = signature.parameters.values()
+    types = get_args(get_type_hints(build)["shared"])[0].__annotations__
+    kind = inspect.Parameter.KEYWORD_ONLY
+    added = [
+        inspect.Parameter(name, kind, default=None, annotation=types[name].__forward_arg__)
+        for name in shared.OPTIONS
+        if name in types
+    ]
+    return signature.replace(parameters=[*own, *added])
 
 
 def names() -> list[str]:
@@ -91,7 +111,14 @@ def entry(name: str) -> Entry:
 
 
 def get(name: str, **options: Any) -> Algorithm:
-    """The variant of that name, built with those options."""
+    """The variant of that name, built with those options.
+
+    Example:
+        >>> import jaxswarm as js
+        >>> algorithm = js.variants.get("ldw_pso", c1=1.5, topology="ring")
+        >>> algorithm.name, js.variants.options_of(algorithm)
+        ('ldw_pso', {'c1': 1.5, 'topology': 'ring'})
+    """
     return entry(name).recipe(**options)
 
 

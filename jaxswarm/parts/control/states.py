@@ -1,7 +1,7 @@
 """Telling which of four states a swarm is in (Zhan et al. 2007, 2009)."""
 
 import enum
-from typing import Any
+from typing import Any, Literal
 
 import jax.numpy as jnp
 from jax import Array, lax
@@ -123,7 +123,7 @@ class StateInertia(EvolutionaryInertia):
 class StateLearning(ElitistLearning):
     """`ElitistLearning` whenever a `StateEstimator` says that the swarm is converging."""
 
-    spread: str = "box"
+    spread: Literal["swarm", "box"] = "box"
 
     def rounds(self, swarm: Swarm, ctx: Context) -> Any:
         return swarm.memory["evolutionary_state"] == SwarmState.CONVERGENCE

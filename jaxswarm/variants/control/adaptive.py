@@ -1,5 +1,9 @@
 """Coefficients that follow the swarm."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
@@ -15,6 +19,7 @@ from ...parts import (
     UniformStart,
 )
 from ..classic import standard
+from ..options import AllOptions
 from ..registry import variant
 
 
@@ -26,6 +31,7 @@ def fuzzy_pso(
     vmax: Coefficient | None = 0.2,
     f_lo: float = 0.0,
     f_hi: float | None = None,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """An inertia weight that fuzzy rules lower as the best value nears a known minimum.
 
@@ -46,6 +52,7 @@ def apso(
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
     sigma: Coefficient = Linear(1.0, 0.1),
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The swarm's spread around its leader steers w, c1 and c2, with elitist learning.
 
@@ -66,6 +73,7 @@ def clustering_pso(
     vmax: Coefficient | None = 0.2,
     clusters: int = 3,
     nudge: float = 0.05,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """`ldw_pso`, with c1 and c2 steered by the clusters of the best and the worst particle.
 

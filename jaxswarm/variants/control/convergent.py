@@ -1,5 +1,9 @@
 """Swarms that cannot come to rest short of an optimum."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
@@ -11,6 +15,7 @@ from ...parts import (
     UniformStart,
 )
 from ..classic import standard
+from ..options import AllOptions, SynchronousOptions
 from ..registry import variant
 
 
@@ -24,6 +29,7 @@ def gcpso(
     rho: float = 1.0,
     successes: float = 15,
     failures: float = 5,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The best particle searches at random around the leader, so even a tiny swarm converges.
 
@@ -38,7 +44,11 @@ def gcpso(
 
 @variant("convergence", "Zeng and Cui 2004", "recalled")
 def stochastic_pso(
-    *, c1: Coefficient = 1.8, c2: Coefficient = 1.8, vmax: Coefficient | None = None
+    *,
+    c1: Coefficient = 1.8,
+    c2: Coefficient = 1.8,
+    vmax: Coefficient | None = None,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """No inertia; a particle that has stopped on the leader starts again from a random point."""
     move = Move(Canonical(0.0, c1, c2), vmax, kick=NoKick(), operators=(Rebirth(),))

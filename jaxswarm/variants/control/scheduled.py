@@ -1,8 +1,13 @@
 """Coefficients that follow the budget."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import Canonical, Coefficient, Linear, Power, VelocityMutation, VelocityRestart
 from ..classic import standard
+from ..options import AllOptions
 from ..registry import variant
 
 _TVAC = "Ratnaweera, Halgamuge and Watson 2004"
@@ -15,6 +20,7 @@ def nonlinear_pso(
     c1: Coefficient = 2.0,
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """An inertia weight that falls as a power of the budget left.
 
@@ -30,6 +36,7 @@ def sync_tvac_pso(
     c1: Coefficient = Linear(3.0, 0.25),
     c2: Coefficient = Linear(3.0, 0.25),
     vmax: Coefficient | None = 0.2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """Both acceleration coefficients fall together over the budget."""
     return standard(Canonical(w, c1, c2), vmax)
@@ -42,6 +49,7 @@ def tvac_pso(
     c1: Coefficient = Linear(2.5, 0.5),
     c2: Coefficient = Linear(0.5, 2.5),
     vmax: Coefficient | None = 0.5,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The pull moves from each particle's own best to the leader over the budget."""
     return standard(Canonical(w, c1, c2), vmax)
@@ -56,6 +64,7 @@ def mpso_tvac(
     vmax: Coefficient | None = 0.5,
     probability: float = 0.4,
     step: Coefficient = Linear(1.0, 0.1),
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """`tvac_pso` with a jolt to one component of one velocity when the leader stalls.
 
@@ -75,6 +84,7 @@ def hpso_tvac(
     c2: Coefficient = Linear(0.5, 2.5),
     vmax: Coefficient | None = 0.5,
     step: Coefficient = Linear(1.0, 0.1),
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """No inertia; a component of the velocity that has come to rest is drawn again.
 

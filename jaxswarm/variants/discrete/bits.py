@@ -1,5 +1,9 @@
 """Swarms of bit vectors."""
 
+from __future__ import annotations
+
+from typing import Literal, Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     BitEncoding,
@@ -12,6 +16,7 @@ from ...parts import (
     RandomBits,
     SparseBits,
 )
+from ..options import DiscreteOptions
 from ..registry import variant
 from .choices import chosen
 
@@ -24,7 +29,8 @@ def binary_pso(
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 4.0,
     threshold: float | None = None,
-    local_search: LocalSearch | str | None = None,
+    local_search: Literal["fill"] | LocalSearch | None = None,
+    **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """The velocity is the log-odds that a bit is 1.
 
@@ -40,7 +46,12 @@ def binary_pso(
     "discrete", "after Zhong, Huang and Zhang 2008; Zhan and Zhang 2009", "own design", "steiner"
 )
 def steiner_pso(
-    *, w: Coefficient = 0.5, c1: Coefficient = 1.0, c2: Coefficient = 1.0, c3: Coefficient = 2.0
+    *,
+    w: Coefficient = 0.5,
+    c1: Coefficient = 1.0,
+    c2: Coefficient = 1.0,
+    c3: Coefficient = 2.0,
+    **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """Bits that steer a tree flip towards the bests, and about c3 of them at random.
 

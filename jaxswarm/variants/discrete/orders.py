@@ -1,5 +1,9 @@
 """Swarms of permutations."""
 
+from __future__ import annotations
+
+from typing import Literal, Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     Canonical,
@@ -16,6 +20,7 @@ from ...parts import (
     Ring,
     Swaps,
 )
+from ..options import DiscreteOptions
 from ..registry import variant
 from .choices import chosen
 
@@ -31,7 +36,8 @@ def permutation_pso(
     c1: Coefficient = 1.494,
     c2: Coefficient = 1.494,
     vmax: Coefficient = 1.0,
-    local_search: LocalSearch | str | None = None,
+    local_search: Literal["2-opt", "or-opt", "insertion", "tabu"] | LocalSearch | None = None,
+    **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """A place's speed is its chance of taking the item that the best neighbour has there."""
     rule = Swaps(Canonical(w, c1, c2, Ring(1)), vmax)
@@ -45,7 +51,8 @@ def c3dpso(
     c1: Coefficient = 1.5,
     c2: Coefficient = 2.0,
     c3: Coefficient = 2.0,
-    local_search: LocalSearch | str | None = None,
+    local_search: Literal["2-opt", "or-opt"] | LocalSearch | None = None,
+    **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """A tour is rebuilt from the bests' edges, then from its own, then from near cities."""
     return _of_orders(Jump(EdgeSets(w, c1, c2, c3), chosen("local_search", local_search)), 30)
@@ -57,11 +64,12 @@ def general_pso(
     c1: Coefficient = 0.5,
     c2: Coefficient = 0.7,
     c3: Coefficient = 0.3,
-    crossover: OrderCrossover | str = "order",
-    mutation: Rearrangement | str = "reversal",
-    local_search: LocalSearch | str | None = None,
+    crossover: Literal["order", "path"] | OrderCrossover = "order",
+    mutation: Literal["reversal", "mixed", "double_bridge"] | Rearrangement = "reversal",
+    local_search: Literal["2-opt", "or-opt", "insertion", "tabu"] | LocalSearch | None = None,
     greedy: bool = False,
     particles: int = 40,
+    **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """Crossovers with the bests and a random move take the place of the velocity.
 

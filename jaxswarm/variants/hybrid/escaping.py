@@ -1,5 +1,9 @@
 """The standard step with a second phase that may accept a worse point, to leave a local optimum."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     Annealing,
@@ -11,6 +15,7 @@ from ...parts import (
     Move,
     UniformStart,
 )
+from ..options import AllOptions
 from ..registry import variant
 
 
@@ -23,6 +28,7 @@ def lifespan_pso(
     vmax: Coefficient | None = 0.5,
     lifespan: float = 60,
     trial: int = 2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """A leader that ages while it finds nothing better, and is then challenged by its mutant.
 
@@ -49,6 +55,7 @@ def annealing_pso(
     mutation: float = 0.3,
     sigma: Coefficient = 0.1,
     temperature: Coefficient = Geometric(1e-2, 1e-8),
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """`pso`, then crossover and Gaussian mutation that are accepted as in simulated annealing.
 

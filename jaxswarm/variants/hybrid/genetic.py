@@ -1,5 +1,9 @@
 """The standard step with one of a genetic algorithm's operators."""
 
+from __future__ import annotations
+
+from typing import Literal, Unpack
+
 from ..._base import checks
 from ..._model.algorithm import Algorithm
 from ...parts import (
@@ -18,6 +22,7 @@ from ...parts import (
     TournamentSelection,
     UniformStart,
 )
+from ..options import SynchronousOptions
 from ..registry import variant
 
 _SELECTIONS = {"tournament": TournamentSelection, "proportional": ProportionalSelection}
@@ -34,7 +39,8 @@ def selection_pso(
     c1: Coefficient = 2.0,
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
-    selection: str | Selection = "tournament",
+    selection: Literal["tournament", "proportional"] | Selection = "tournament",
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """After each move the better particles' x and v are copied over the worse ones'.
 
@@ -57,6 +63,7 @@ def mutation_pso(
     radius: float = 0.01,
     probability: float = 0.1,
     share: float = 0.0,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """`pso` in which particles that crowd the leader have a coordinate drawn anew.
 
@@ -81,6 +88,7 @@ def heuristic_mutation_pso(
     vmax: Coefficient | None = 0.5,
     patience: float = 7,
     sigma: Coefficient = Linear(0.5, 0.01),
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """`pso` in which a stalled particle goes back to its best and changes one coordinate.
 
@@ -105,6 +113,7 @@ def breeding_pso(
     probability: float = 0.2,
     subpopulations: int = 2,
     within: float = 0.6,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """Subpopulations with their own leaders, in which random pairs are replaced by children.
 

@@ -1,7 +1,12 @@
 """van den Bergh and Engelbrecht 2004."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import Canonical, Coefficient, Cooperation, Exchange, Linear, Move, UniformStart
+from ..options import SynchronousOptions
 from ..registry import variant
 
 _CITATION = "van den Bergh and Engelbrecht 2004"
@@ -15,6 +20,7 @@ def cpso_s(
     c2: Coefficient = 1.49,
     vmax: Coefficient | None = 1.0,
     groups: int | None = None,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """A small swarm for each group of coordinates, scored in turn within the best point.
 
@@ -35,6 +41,7 @@ def cpso_h(
     c2: Coefficient = 1.49,
     vmax: Coefficient | None = 1.0,
     groups: int | None = None,
+    **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
     """`cpso_s` beside a swarm over all coordinates; the two trade their bests.
 

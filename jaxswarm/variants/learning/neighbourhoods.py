@@ -1,5 +1,9 @@
 """Swarms whose particles follow their neighbours."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     BoxKick,
@@ -16,6 +20,7 @@ from ...parts import (
     UniformStart,
 )
 from ..classic import standard
+from ..options import AllOptions
 from ..registry import variant
 
 
@@ -27,6 +32,7 @@ def lbest_pso(
     c2: Coefficient = 1.49618,
     vmax: Coefficient | None = 0.5,
     k: int = 1,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The standard swarm on a ring: each particle follows the best of its neighbours.
 
@@ -43,6 +49,7 @@ def growing_pso(
     c1: Coefficient = 2.0,
     c2: Coefficient = 2.0,
     vmax: Coefficient | None = 0.2,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """Neighbourhoods by distance, which grow to the whole swarm in a tenth of the budget.
 
@@ -59,6 +66,7 @@ def unified_pso(
     c2: Coefficient = 1.49618,
     vmax: Coefficient | None = 0.5,
     u: Coefficient = 0.5,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """A blend of the velocities that a star and a ring give. `topology` replaces the ring.
 
@@ -75,6 +83,7 @@ def fips(
     phi: Coefficient = 4.1,
     vmax: Coefficient | None = 0.5,
     itself: bool = False,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """The fully informed swarm: every neighbour on a ring pulls, not only the best.
 
@@ -94,6 +103,7 @@ def spso2011(
     w: Coefficient = Hypersphere.w,
     c: Coefficient = Hypersphere.c,
     vmax: Coefficient | None = None,
+    **shared: Unpack[AllOptions],
 ) -> Algorithm:
     """Standard PSO 2011: random informants, and a step drawn in a sphere, not along the axes."""
     return Algorithm(UniformStart(), (Move(Hypersphere(w, c), vmax, Rebound(-0.5), BoxKick()),))

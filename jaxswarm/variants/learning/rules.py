@@ -1,5 +1,9 @@
 """Learning rules that replace the standard step."""
 
+from __future__ import annotations
+
+from typing import Unpack
+
 from ..._model.algorithm import Algorithm
 from ...parts import (
     BareBones,
@@ -14,6 +18,7 @@ from ...parts import (
     Skip,
     UniformStart,
 )
+from ..options import AllOptions, BoxOptions, NoTopologyOptions
 from ..registry import variant
 
 
@@ -24,6 +29,7 @@ def clpso(
     c: Coefficient = 1.49445,
     vmax: Coefficient | None = 0.2,
     gap: float = 7,
+    **shared: Unpack[NoTopologyOptions],
 ) -> Algorithm:
     """Comprehensive learning: each coordinate follows a different particle's best.
 
@@ -36,7 +42,7 @@ def clpso(
 
 
 @variant("learning", "Kennedy 2003")
-def bare_bones(*, keep: float = 0.0) -> Algorithm:
+def bare_bones(*, keep: float = 0.0, **shared: Unpack[AllOptions]) -> Algorithm:
     """No velocity: each coordinate is drawn from a Gaussian between p and the leader.
 
     Args:
@@ -46,7 +52,7 @@ def bare_bones(*, keep: float = 0.0) -> Algorithm:
 
 
 @variant("learning", "Sun, Feng and Xu 2004; Sun, Xu and Feng 2004")
-def qpso(*, beta: Coefficient = Linear(1.0, 0.5)) -> Algorithm:
+def qpso(*, beta: Coefficient = Linear(1.0, 0.5), **shared: Unpack[AllOptions]) -> Algorithm:
     """Quantum-behaved PSO: no velocity, and a Laplace draw around a point between p and g.
 
     Args:
@@ -56,7 +62,9 @@ def qpso(*, beta: Coefficient = Linear(1.0, 0.5)) -> Algorithm:
 
 
 @variant("learning", "Cheng and Jin 2015")
-def cso(*, phi: Coefficient = 0.0, vmax: Coefficient | None = None) -> Algorithm:
+def cso(
+    *, phi: Coefficient = 0.0, vmax: Coefficient | None = None, **shared: Unpack[BoxOptions]
+) -> Algorithm:
     """The competitive swarm: in random pairs, the loser learns from the winner.
 
     It follows no bests, and an iteration costs N / 2 evaluations.

@@ -3,7 +3,7 @@
 import os
 import warnings
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...._base import checks
 from ...._model.problem import Problem
@@ -24,8 +24,8 @@ def read(
     path: str | os.PathLike[str],
     *,
     instance: int | None = None,
-    kind: str | None = None,
-    decimal: str | None = None,
+    kind: Literal["cities", "distances", "flow_shop", "job_shop", "steiner"] | None = None,
+    decimal: Literal[".", ","] | None = None,
 ) -> Problem:
     """A table of cities or distances, or a TSPLIB, Steiner or shop file, as a `Problem`.
 
