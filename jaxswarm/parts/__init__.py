@@ -10,114 +10,95 @@ from .._model.swarm import Swarm
 from ..ranking import Score
 from .boundaries import Boundary, Clamp, Rebound, Redraw, Reflect, Skip, Wrap
 from .chaos_search import ChaosSearch, LeaderChaos, ParticleChaos, Prematurity
-from .control import (
+from .control.acceleration import StateAcceleration
+from .control.convergence import GuaranteedConvergence, Rebirth
+from .control.fuzzy import FuzzyInertia
+from .control.restarts import VelocityMutation, VelocityRestart
+from .control.states import (
     ClusterState,
     FactorState,
-    FuzzyInertia,
-    GuaranteedConvergence,
-    Rebirth,
-    StateAcceleration,
     StateEstimator,
     StateInertia,
     StateLearning,
     SwarmState,
-    VelocityMutation,
-    VelocityRestart,
 )
-from .discrete import (
-    BitEncoding,
-    BitFlips,
-    BitSigmoid,
+from .discrete.bits import BitFlips, BitSigmoid, GreedyFill
+from .discrete.edges import EdgeSets
+from .discrete.flow_shop import Insertion
+from .discrete.job_shop import TabuSearch
+from .discrete.jump import Jump, JumpRule, LocalSearch
+from .discrete.orders import Imitation, Swaps
+from .discrete.rearranging import (
     DoubleBridge,
-    EdgeSets,
-    GreedyFill,
-    Imitation,
-    Insertion,
-    Jump,
-    JumpRule,
-    LocalSearch,
     MixedMoves,
     OrderCrossover,
-    OrderEncoding,
     PathCrossover,
-    RandomBits,
-    RandomOrders,
     Rearrangement,
     Reversal,
-    SparseBits,
-    Swaps,
-    TabuSearch,
-    TourSearch,
 )
+from .discrete.representation import (
+    BitEncoding,
+    OrderEncoding,
+    RandomBits,
+    RandomOrders,
+    SparseBits,
+)
+from .discrete.tour_search import TourSearch
 from .elitist import ElitistLearning
 from .evolution import DifferentialGeneration, UniformSampling
 from .fine_tuning import FineTuning
-from .hybrid import (
-    Annealing,
-    Breeding,
-    Challenge,
-    CrowdMutation,
-    Delegated,
-    HeuristicMutation,
-    ProportionalSelection,
-    Selection,
-    Subpopulations,
-    TournamentSelection,
-)
+from .hybrid.annealing import Annealing
+from .hybrid.breeding import Breeding, Subpopulations
+from .hybrid.lifespan import Challenge, Delegated
+from .hybrid.mutation import CrowdMutation, HeuristicMutation
+from .hybrid.selection import ProportionalSelection, Selection, TournamentSelection
 from .inertia import EvolutionaryInertia, FitnessInertia, RandomInertia
 from .initialisation import (
+    BoxKick,
     Kick,
+    LatinHypercubeStart,
     LogisticStart,
     NoKick,
+    OppositionStart,
     PiecewiseLogisticKick,
     PiecewiseLogisticStart,
     UniformKick,
     UniformStart,
 )
-from .learning import (
-    Asynchronous,
-    BareBones,
-    BoxKick,
-    Competition,
-    ComprehensiveLearning,
-    Cooperation,
-    Exchange,
-    FullyInformed,
+from .learning.asynchronous import Asynchronous
+from .learning.competition import Competition, Pursuit
+from .learning.comprehensive import ComprehensiveLearning
+from .learning.cooperation import Cooperation, Exchange
+from .learning.informed import FullyInformed, Hypersphere, Unified
+from .learning.sampling import BareBones, Quantum
+from .local.coordinate_search import CoordinateSearch
+from .local.covariance_search import CovarianceSearch
+from .local.occasional import Occasional
+from .local.resting import RestingLearning
+from .move import Move, Operator
+from .mutant import MutantPull, Perception, RandomMutant, Reflection
+from .pareto.archive import Archive
+from .pareto.crowding import CrowdingArchive, CrowdingTournament
+from .pareto.flight import ParetoMove, SpeedConstrained
+from .pareto.grid import GridArchive, GridRoulette
+from .pareto.leaders import ArchiveLeaders, DynamicNeighbourhood, ParetoTopology
+from .pareto.margin import MarginArchive
+from .pareto.turbulence import FadingMutation, PolynomialMutation
+from .repair import FeasibleStart, Repair, repaired
+from .schedules import Coefficient, Geometric, Linear, Power, Schedule, linear, value_of
+from .topologies import (
     Growing,
     GrowingRing,
-    Hypersphere,
-    LatinHypercubeStart,
     Nearest,
     Neighbours,
-    OppositionStart,
-    Pursuit,
-    Quantum,
     RandomInformants,
-    Unified,
+    RandomPeer,
+    Ring,
+    Star,
+    Topology,
     VonNeumann,
     Wheel,
 )
-from .local import CoordinateSearch, CovarianceSearch, Occasional, RestingLearning
-from .move import Move, Operator
-from .mutant import MutantPull, Perception, RandomMutant, Reflection
-from .pareto import (
-    Archive,
-    ArchiveLeaders,
-    CrowdingArchive,
-    CrowdingTournament,
-    DynamicNeighbourhood,
-    FadingMutation,
-    GridArchive,
-    GridRoulette,
-    MarginArchive,
-    ParetoMove,
-    ParetoTopology,
-    PolynomialMutation,
-    SpeedConstrained,
-)
-from .repair import FeasibleStart, Repair, repaired
-from .schedules import Coefficient, Geometric, Linear, Power, Schedule, linear, value_of
-from .topologies import RandomPeer, Ring, Star, Topology
 from .velocity import (
     AwayFromWorst,
     Canonical,

@@ -11,8 +11,6 @@ from ..ranking import Score
 from .boundaries import Boundary, Redraw, bounded
 from .schedules import Coefficient, value_of
 
-__all__ = ["DifferentialGeneration", "UniformSampling"]
-
 
 class UniformSampling(Phase):
     """N new points, drawn uniformly from the whole box."""

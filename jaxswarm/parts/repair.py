@@ -15,8 +15,6 @@ from ..ranking import Score
 from .initialisation import UniformStart
 from .move import Move
 
-__all__ = ["FeasibleStart", "Repair", "repaired"]
-
 
 class FeasibleStart(Start):
     """Draw `draws` points for each particle, and begin at the first N that are feasible.

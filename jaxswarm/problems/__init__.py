@@ -1,24 +1,19 @@
 """Built-in problems."""
 
-from .applications import (
-    antenna_array,
-    buck_converter,
-    economic_dispatch,
-    image_registration,
-    pid_tuning,
-)
+from .applications.antenna import antenna_array
+from .applications.converter import buck_converter
+from .applications.dispatch import economic_dispatch
+from .applications.registration import image_registration
+from .applications.regulator import pid_tuning
 from .cec2006 import g1, g4, g6, g8, g11, g13
-from .coco import bbob
-from .combinatorial import (
-    flow_shop,
-    job_shop,
-    knapsack,
-    multicast,
-    read,
-    solution,
-    steiner_tree,
-    travelling_salesman,
-)
+from .coco.instances import bbob
+from .combinatorial.delays import multicast
+from .combinatorial.packing import knapsack
+from .combinatorial.readers import read
+from .combinatorial.shops import flow_shop, job_shop
+from .combinatorial.solutions import solution
+from .combinatorial.tours import travelling_salesman
+from .combinatorial.trees import steiner_tree
 from .design import pressure_vessel, speed_reducer, tension_spring, welded_beam
 from .functions import (
     ackley,

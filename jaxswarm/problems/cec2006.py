@@ -12,8 +12,6 @@ from .._model.problem import Problem
 from ..spaces import Real
 from .registry import register
 
-__all__ = ["g1", "g4", "g6", "g8", "g11", "g13"]
-
 
 def _g1(x: Array) -> Array:
     return 5 * (x[:4] - x[:4] ** 2).sum() - x[4:].sum()

@@ -12,8 +12,6 @@ from .._model.problem import Problem
 from ..spaces import Integer, Real
 from .registry import register
 
-__all__ = ["pressure_vessel", "speed_reducer", "tension_spring", "welded_beam"]
-
 Point = dict[str, Array]
 
 _PLATE = 0.0625  # Steel plate comes in sixteenths of an inch.

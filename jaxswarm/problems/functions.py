@@ -10,18 +10,6 @@ from jax import Array
 from .._base.trigonometry import sin_pi, sin_pi_squared
 from .landscape import landscape
 
-__all__ = [
-    "ackley",
-    "griewank",
-    "noncontinuous_rastrigin",
-    "quartic",
-    "rastrigin",
-    "rosenbrock",
-    "schwefel",
-    "schwefel_2_22",
-    "sphere",
-]
-
 _SCHWEFEL_ARGMIN, _SCHWEFEL_DEPTH = 420.96874635998205, 418.9828872724338
 
 

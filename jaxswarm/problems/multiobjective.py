@@ -19,8 +19,6 @@ from .._model.problem import Problem
 from ..spaces import Real
 from .registry import register
 
-__all__ = ["dtlz2", "reference_front", "zdt1", "zdt2", "zdt3", "zdt4", "zdt6"]
-
 _ZDT6_LEAST = 0.2807753191  # The minimum of its first objective.
 _ZDT3_PIECES = (
     (0.0, 0.0830015349),

@@ -12,8 +12,6 @@ from .._model.problem import Problem
 from ..spaces import Integer, Real
 from .registry import register
 
-__all__ = ["fault_tolerance"]
-
 _UNIT_COST, _UNIT_RATIO, _EXPONENT, _OUTAGE_COST = 15.0, 0.01, 0.1, 120_000.0
 _MOST_UNAVAILABLE = 5e-4
 _LEAST_RATIO = 1e-6

@@ -8,42 +8,18 @@ from .adaptive_chaotic import acpso
 from .automatic import auto
 from .chaotic_hybrid import chpso
 from .classic import constriction_pso, ldw_pso, original, pso, random_pso
-from .control import (
-    apso,
-    clustering_pso,
-    fuzzy_pso,
-    gcpso,
-    hpso_tvac,
-    mpso_tvac,
-    nonlinear_pso,
-    stochastic_pso,
-    sync_tvac_pso,
-    tvac_pso,
-)
+from .control.adaptive import apso, clustering_pso, fuzzy_pso
+from .control.convergent import gcpso, stochastic_pso
+from .control.scheduled import hpso_tvac, mpso_tvac, nonlinear_pso, sync_tvac_pso, tvac_pso
 from .defaults import default_for
-from .discrete import binary_pso, c3dpso, general_pso, permutation_pso, steiner_pso
+from .discrete.bits import binary_pso, steiner_pso
+from .discrete.orders import c3dpso, general_pso, permutation_pso
 from .fine_tuning import fine_tuning_pso
-from .hybrid import (
-    annealing_pso,
-    breeding_pso,
-    heuristic_mutation_pso,
-    lifespan_pso,
-    mutation_pso,
-    selection_pso,
-)
-from .learning import (
-    bare_bones,
-    clpso,
-    cpso_h,
-    cpso_s,
-    cso,
-    fips,
-    growing_pso,
-    lbest_pso,
-    qpso,
-    spso2011,
-    unified_pso,
-)
+from .hybrid.escaping import annealing_pso, lifespan_pso
+from .hybrid.genetic import breeding_pso, heuristic_mutation_pso, mutation_pso, selection_pso
+from .learning.cooperative import cpso_h, cpso_s
+from .learning.neighbourhoods import fips, growing_pso, lbest_pso, spso2011, unified_pso
+from .learning.rules import bare_bones, clpso, cso, qpso
 from .multiobjective import dynamic_neighbourhood_pso, mopso, smpso
 from .random_mutation import npso, psopc, psormp, rfrpso, rpso
 from .registry import Entry, entry, get, names, options_of

@@ -17,8 +17,6 @@ from ..parts import (
 from .options import BoxOptions
 from .registry import variant
 
-__all__ = ["auto"]
-
 
 @variant("hybrid", "this library; CMA-ES with a swarm after Liang et al. 2006", "own design")
 def auto(

@@ -26,8 +26,6 @@ from ..parts import (
 from .options import ParetoOptions
 from .registry import variant
 
-__all__ = ["dynamic_neighbourhood_pso", "mopso", "smpso"]
-
 
 def _keeper(archive: int | Archive, usual: Archive) -> Archive:
     """The archive given, or the variant's usual one with that many slots."""

@@ -9,8 +9,6 @@ from ..parts import Coefficient, DifferentialGeneration, UniformSampling, Unifor
 from .options import BoxOptions, StartOption
 from .registry import variant
 
-__all__ = ["differential_evolution", "random_search"]
-
 
 @variant("yardstick", "Uniform sampling", origin="recalled")
 def random_search(**shared: Unpack[StartOption]) -> Algorithm:

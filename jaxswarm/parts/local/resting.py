@@ -3,7 +3,7 @@
 from ... import loops
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
-from ..learning import ComprehensiveLearning
+from ..learning.comprehensive import ComprehensiveLearning
 
 
 class RestingLearning(ComprehensiveLearning):
