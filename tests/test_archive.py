@@ -82,7 +82,7 @@ def test_places_put_members_first_and_break_ties_by_index(size):
     rng = np.random.default_rng(0)
     keys, members = rng.choice([-np.inf, 0, 1, np.inf], size), rng.random(size) < 0.7
     order = np.lexsort((np.where(members, keys, 0), ~members))
-    np.testing.assert_array_equal(jax.jit(archive.places)(keys, members), np.argsort(order))
+    np.testing.assert_array_equal(jax.jit(archive.ranks_among)(keys, members), np.argsort(order))
 
 
 def test_an_archive_needs_a_slot():

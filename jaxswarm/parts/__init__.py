@@ -13,7 +13,7 @@ from .chaos_search import ChaosSearch, LeaderChaos, ParticleChaos, Prematurity
 from .control.acceleration import StateAcceleration
 from .control.convergence import GuaranteedConvergence, Rebirth
 from .control.fuzzy import FuzzyInertia
-from .control.restarts import VelocityMutation, VelocityRestart
+from .control.stagnation import VelocityMutation, VelocityRestart
 from .control.states import (
     ClusterState,
     FactorState,
@@ -24,11 +24,17 @@ from .control.states import (
 )
 from .discrete.bits import BitFlips, BitSigmoid, GreedyFill
 from .discrete.edges import EdgeSets
+from .discrete.encodings import (
+    BitEncoding,
+    OrderEncoding,
+    RandomBits,
+    RandomOrders,
+    SparseBits,
+)
 from .discrete.flow_shop import Insertion
 from .discrete.job_shop import TabuSearch
 from .discrete.jump import Jump, JumpRule, LocalSearch
-from .discrete.orders import Imitation, Swaps
-from .discrete.rearranging import (
+from .discrete.permutation_operators import (
     DoubleBridge,
     MixedMoves,
     OrderCrossover,
@@ -36,16 +42,9 @@ from .discrete.rearranging import (
     Rearrangement,
     Reversal,
 )
-from .discrete.representation import (
-    BitEncoding,
-    OrderEncoding,
-    RandomBits,
-    RandomOrders,
-    SparseBits,
-)
+from .discrete.permutations import Imitation, Swaps
 from .discrete.tour_search import TourSearch
 from .elitist import ElitistLearning
-from .evolution import DifferentialGeneration, UniformSampling
 from .fine_tuning import FineTuning
 from .hybrid.annealing import Annealing
 from .hybrid.breeding import Breeding, Subpopulations
@@ -67,23 +66,23 @@ from .initialisation import (
 )
 from .learning.asynchronous import Asynchronous
 from .learning.competition import Competition, Pursuit
-from .learning.comprehensive import ComprehensiveLearning
+from .learning.comprehensive import ComprehensiveLearning, RestingLearning
 from .learning.cooperation import Cooperation, Exchange
 from .learning.informed import FullyInformed, Hypersphere, Unified
 from .learning.sampling import BareBones, Quantum
 from .local.coordinate_search import CoordinateSearch
 from .local.covariance_search import CovarianceSearch
 from .local.occasional import Occasional
-from .local.resting import RestingLearning
 from .move import Move, Operator
-from .mutant import MutantPull, Perception, RandomMutant, Reflection
+from .non_swarm import DifferentialGeneration, UniformSampling
 from .pareto.archive import Archive
 from .pareto.crowding import CrowdingArchive, CrowdingTournament
-from .pareto.flight import ParetoMove, SpeedConstrained
 from .pareto.grid import GridArchive, GridRoulette
 from .pareto.leaders import ArchiveLeaders, DynamicNeighbourhood, ParetoTopology
 from .pareto.margin import MarginArchive
-from .pareto.turbulence import FadingMutation, PolynomialMutation
+from .pareto.move import ParetoMove, SpeedConstrained
+from .pareto.mutation import FadingMutation, PolynomialMutation
+from .random_mutation import MutantPull, Perception, RandomMutant, Reflection
 from .repair import FeasibleStart, Repair, repaired
 from .schedules import Coefficient, Geometric, Linear, Power, Schedule, linear, value_of
 from .topologies import (

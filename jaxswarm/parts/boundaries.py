@@ -9,30 +9,30 @@ from .. import lanes
 from .._backend import fusion
 from .._model.algorithm import Part, Requirements
 from .._model.context import Context
-from . import returns
+from .unpacking import call_and_unpack
 
 Bounded = tuple[Array, Array, Array | None]
 
 
 class Boundary(Part):
-    """A rule for the walls."""
+    """Boundary handling: what happens to a particle that leaves the box."""
 
     skips: ClassVar[bool] = False
     """Whether particles may stay outside, unevaluated."""
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
-        """The (D, K) position and velocity, and which lanes to evaluate (None for all)."""
+        """The (D, K) position and velocity, and which particles to evaluate (None for all)."""
         raise NotImplementedError(f"{type(self).__name__} must define __call__")
 
 
 def bounded(boundary: Boundary, position: Array, velocity: Array, ctx: Context) -> Bounded:
     """What a rule for the walls returns, checked."""
     names = "position, velocity, a mask of the particles to evaluate or None"
-    return returns.several(boundary, names, position, velocity, ctx)
+    return call_and_unpack(boundary, names, position, velocity, ctx)
 
 
 class Clamp(Boundary):
-    """Stop at the wall, and zero that component of the velocity."""
+    """Stop at the bound, and zero that component of the velocity."""
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         inside = lanes.clip(position, ctx.box.low, ctx.box.high)
@@ -42,7 +42,7 @@ class Clamp(Boundary):
 
 
 class Rebound(Boundary):
-    """Stop at the wall, and multiply that component of the velocity by `factor`."""
+    """Stop at the bound, and multiply that component of the velocity by `factor`."""
 
     factor: float = -0.5
 
@@ -50,13 +50,13 @@ class Rebound(Boundary):
         inside = lanes.clip(position, ctx.box.low, ctx.box.high)
         return (
             inside,
-            jnp.where(inside == position, velocity, self.factor * _tamed(velocity, ctx)),
+            jnp.where(inside == position, velocity, self.factor * _capped(velocity, ctx)),
             None,
         )
 
 
 class Reflect(Boundary):
-    """Mirror the position in the wall as often as it takes, and the velocity with it."""
+    """Reflect the position at the bounds until it is inside, and the velocity with it."""
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         box = ctx.box
@@ -68,7 +68,7 @@ class Reflect(Boundary):
 
 
 class Wrap(Boundary):
-    """Come back in through the opposite wall, with the same velocity."""
+    """Re-enter at the opposite bound, with the same velocity."""
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         wrapped = ctx.box.low + ctx.box.width * (ctx.box.unit(position) % 1)
@@ -76,7 +76,7 @@ class Wrap(Boundary):
 
 
 class Redraw(Boundary):
-    """Draw that coordinate again, with the same velocity.
+    """Draw a coordinate that is out of bounds again, and keep the velocity.
 
     Attributes:
         share: The part of the range, next to the wall that was crossed, to draw from.
@@ -96,26 +96,26 @@ class Redraw(Boundary):
 
 
 class Skip(Boundary):
-    """Let the particle fly on, but do not evaluate it until it is back."""
+    """Let the particle leave the box, and do not evaluate it until it returns."""
 
     skips: ClassVar[bool] = True
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
-        reach = _reach(ctx)
-        near = lanes.clip(position, ctx.box.low - reach, ctx.box.high + reach)
+        distance = _max_distance(ctx)
+        clipped = lanes.clip(position, ctx.box.low - distance, ctx.box.high + distance)
         # From stored flags, a GPU can sum up in any kernel, and needs none for that alone.
-        inside = fusion.stored((near >= ctx.box.low) & (near <= ctx.box.high)).all(0)
-        return near, jnp.where(near == position, velocity, 0), inside
+        inside = fusion.stored((clipped >= ctx.box.low) & (clipped <= ctx.box.high)).all(0)
+        return clipped, jnp.where(clipped == position, velocity, 0), inside
 
 
-def _reach(ctx: Context) -> Array:
+def _max_distance(ctx: Context) -> Array:
     """So far that only a diverging swarm gets there; stopping it keeps its numbers finite."""
     width = ctx.box.width
     return jnp.minimum(width, jnp.finfo(width.dtype).max / 2**16) * 2**10
 
 
-def _tamed(velocity: Array, ctx: Context) -> Array:
-    return lanes.clip(velocity, -_reach(ctx), _reach(ctx))
+def _capped(velocity: Array, ctx: Context) -> Array:
+    return lanes.clip(velocity, -_max_distance(ctx), _max_distance(ctx))
 
 
 def _where_outside(
@@ -124,4 +124,4 @@ def _where_outside(
     box = ctx.box
     inside = (position >= box.low) & (position <= box.high)
     position = jnp.where(inside, position, lanes.clip(new_position, box.low, box.high))
-    return position, jnp.where(inside, velocity, _tamed(new_velocity, ctx)), None
+    return position, jnp.where(inside, velocity, _capped(new_velocity, ctx)), None

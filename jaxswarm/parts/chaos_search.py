@@ -12,14 +12,14 @@ from .._model.context import Context, Setting
 from .._model.swarm import Swarm
 from ..ranking import Score
 from . import chaos
-from .geometry import deviation
+from .geometry import standard_deviation
 
 
 class Prematurity(Phase):
-    """Remember as `premature` whether the values have bunched up or the leader has stalled.
+    """Detect premature convergence: the values have bunched up, or the leader has stalled.
 
     They have bunched up if `sum(((f - f_avg) / s)^2) < variance`, with
-    `s = max(1, max |f - f_avg|)`. `chaos_searches` counts the times that it held.
+    `s = max(1, max |f - f_avg|)`. It remembers `premature`, and counts it in `chaos_searches`.
     """
 
     variance: float = 3.0
@@ -63,7 +63,9 @@ class Walk(Node):
 
 
 class ChaosSearch(Phase):
-    """When `premature`, try `x* + rho (2 z - 1)` with `z <- 4 z (1 - z)`, and keep what is better.
+    """A chaotic local search, which runs when `Prematurity` has detected convergence.
+
+    It tries `x* + rho (2 z - 1)` with `z <- 4 z (1 - z)`, and keeps what is better.
 
     Attributes:
         steps: The length of each search.
@@ -96,7 +98,7 @@ class ChaosSearch(Phase):
 
     def _begin(self, swarm: Swarm, ctx: Context) -> Walk:
         points, score = self.origins(swarm, ctx)
-        radius = self.radius * deviation(swarm.personal_best)
+        radius = self.radius * standard_deviation(swarm.personal_best)
         return Walk(points, score, ctx.rng.uniform(points.shape), radius)
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
@@ -132,7 +134,7 @@ class ChaosSearch(Phase):
 
 
 class ParticleChaos(ChaosSearch):
-    """A search from each of the `count` best particles, which then move to what they found."""
+    """A `ChaosSearch` from each of the `count` best particles, which move to what it finds."""
 
     entry: ClassVar[str] = "particle_chaos"
     count: int = 10
@@ -149,7 +151,7 @@ class ParticleChaos(ChaosSearch):
 
 
 class LeaderChaos(ChaosSearch):
-    """A search from the leader."""
+    """A `ChaosSearch` from the leader."""
 
     entry: ClassVar[str] = "leader_chaos"
     steps: int = 20

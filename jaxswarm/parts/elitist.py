@@ -1,4 +1,4 @@
-"""Elitist learning: a Gaussian kick to one coordinate of the leader."""
+"""Elitist learning: a Gaussian step in one coordinate of the leader."""
 
 from typing import Any, Literal
 
@@ -15,7 +15,7 @@ _CONVERGED = 7 / 30  # Below this F, the convergence membership is the largest o
 
 
 class ElitistLearning(Phase):
-    """One more evaluation while the swarm converges (Xu, Qiu and Liu 2012, eq. 14 and 15).
+    """Mutate the leader while the swarm converges (Xu, Qiu and Liu 2012, eq. 14 and 15).
 
     `y = g`, and `y_d += range_d sigma z` in one random dimension. A better y becomes the leader
     and its owner's best; a worse one takes the place of the worst particle. It reads the

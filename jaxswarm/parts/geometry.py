@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .. import loops
+from .. import lanes, loops
 from .._backend import form, fusion, reductions
 from .._compile.cpu import LIBRARY_REDUCTION, sum_apart
 
@@ -29,11 +29,29 @@ def norm(x: Array) -> Array:
     return jnp.sqrt((unit * unit).sum(0)) * scale[0]
 
 
-def deviation(x: Array) -> Array:
+def standard_deviation(x: Array) -> Array:
     """The standard deviation over the last axis, which is kept with length 1."""
     x = fusion.stored(x)  # Fusing more into these reductions takes a GPU's compiler seconds.
     unit, scale = rescaled(x - x[..., :1], -1)
     return fusion.stored(unit.std(-1, keepdims=True) * scale)
+
+
+def centre_and_spread(values: Array, among: Array) -> tuple[Array, Array]:
+    """The mean and the mean absolute deviation along the last axis, over the (K,) mask `among`.
+
+    Nothing is squared, so values near 1e30 or 1e-30 are safe. Both are 0 if the mask is empty.
+    """
+    share = among / jnp.maximum(among.sum(), 1)
+    values = jnp.where(among, values, 0)
+    # Measuring from one of the values makes the spread of equal values exactly 0.
+    if form.width():  # The lowest takes fewer kernels than the first.
+        origin = jnp.where(among, values, jnp.inf).min(-1)
+        origin = jnp.where(origin < jnp.inf, origin, 0)
+    else:
+        origin = lanes.take(values, jnp.argmax(among))
+    offsets = values - origin[..., None]
+    centre = (share * offsets).sum(-1)
+    return origin + centre, (share * abs(offsets - centre[..., None])).sum(-1)
 
 
 def pair_distances(x: Array) -> Array:

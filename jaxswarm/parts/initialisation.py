@@ -1,4 +1,4 @@
-"""First positions and first velocities."""
+"""Initial positions and velocities."""
 
 import jax
 import jax.numpy as jnp
@@ -68,7 +68,7 @@ class OppositionStart(Start):
 
 
 class Kick(Part):
-    """The first velocities."""
+    """How the initial velocities are drawn."""
 
     def __call__(self, swarm: Swarm, ctx: Context, limit: Array) -> Array:
         """(D, N). `limit` is Vmax as a column, or half the box's width if there is no Vmax."""
@@ -76,28 +76,28 @@ class Kick(Part):
 
 
 class UniformKick(Kick):
-    """U(-Vmax, Vmax)."""
+    """Initial velocities from U(-Vmax, Vmax)."""
 
     def __call__(self, swarm: Swarm, ctx: Context, limit: Array) -> Array:
         return ctx.rng.between(-limit, limit, ctx.shape)
 
 
 class NoKick(Kick):
-    """At rest."""
+    """Initial velocities of zero."""
 
     def __call__(self, swarm: Swarm, ctx: Context, limit: Array) -> Array:
         return jnp.zeros(ctx.shape)
 
 
 class BoxKick(Kick):
-    """U(low - x, high - x): towards a random point of the box (SPSO 2011)."""
+    """Initial velocities from U(low - x, high - x), to a random point of the box (SPSO 2011)."""
 
     def __call__(self, swarm: Swarm, ctx: Context, limit: Array) -> Array:
         return ctx.rng.between(ctx.box.low, ctx.box.high, ctx.shape) - swarm.position
 
 
 class PiecewiseLogisticKick(Kick):
-    """A chaotic chain spread over the box's width (Xu, Qiu and Liu 2012, eq. 6)."""
+    """Chaotic initial velocities over the box's width (Xu, Qiu and Liu 2012, eq. 6)."""
 
     def __call__(self, swarm: Swarm, ctx: Context, limit: Array) -> Array:
         return (chaos.chain(chaos.piecewise_logistic, ctx) - 0.5) * ctx.box.width

@@ -7,17 +7,17 @@ from .._model.algorithm import Part, Phase, Proposal, Requirements
 from .._model.context import Context, Setting
 from .._model.swarm import Swarm
 from ..ranking import Score
-from . import returns
 from .boundaries import Boundary, Clamp, bounded
 from .initialisation import Kick, UniformKick
 from .schedules import Coefficient, value_of
+from .unpacking import call_and_unpack
 from .velocity import Rule
 
 _SKIP_SLACK = 8  # Under `Skip`, an evaluation budget allows this many times the iterations.
 
 
 class Operator(Part):
-    """A change to the particles between their move and the walls, such as a mutation."""
+    """A change to the particles between their move and the boundary rule, such as a mutation."""
 
     def __call__(self, moved: Swarm, before: Swarm, ctx: Context) -> tuple[Array, Array]:
         """The new position and velocity. `moved` has those of the move, not yet evaluated."""
@@ -25,14 +25,14 @@ class Operator(Part):
 
 
 class Move(Phase):
-    """Update the velocity, limit it, move, meet the walls, evaluate, and update the bests.
+    """Update the velocity, limit it, move, apply the bounds, evaluate, and update the bests.
 
     Attributes:
         rule: The velocity update.
         vmax: The speed limit in each coordinate as a fraction of the box's width, or None.
-        boundary: The rule at the walls.
-        kick: The first velocities.
-        operators: Applied in order before the walls.
+        boundary: What happens to a particle that leaves the box.
+        kick: The initial velocities.
+        operators: Applied in order, before `boundary`.
     """
 
     rule: Rule
@@ -72,7 +72,7 @@ class Move(Phase):
         position, velocity = self.fly(swarm, ctx)
         for operator in self.operators:
             moved = swarm.replace(position=position, velocity=velocity)
-            position, velocity = returns.several(operator, "position, velocity", moved, swarm, ctx)
+            position, velocity = call_and_unpack(operator, "position, velocity", moved, swarm, ctx)
         position, velocity, inside = bounded(self.boundary, position, velocity, ctx)
         return Proposal(position, inside, carry=velocity)
 

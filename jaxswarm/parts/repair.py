@@ -57,11 +57,11 @@ class Repair(Phase):
         return 0
 
     def rounds(self, swarm: Swarm, ctx: Context) -> Any:
-        return 0 if swarm.score.violation is None else _strayed(swarm).any() * self.steps
+        return 0 if swarm.score.violation is None else _needs_repair(swarm).any() * self.steps
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         middle = (swarm.position + swarm.personal_best) / 2
-        return Proposal(lanes.clip(middle, ctx.box.low, ctx.box.high), _strayed(swarm))
+        return Proposal(lanes.clip(middle, ctx.box.low, ctx.box.high), _needs_repair(swarm))
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         return _moved(swarm, proposal.active, proposal.points, score).improve(
@@ -69,10 +69,10 @@ class Repair(Phase):
         )
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
-        return _moved(swarm, _strayed(swarm), swarm.personal_best, swarm.personal_score)
+        return _moved(swarm, _needs_repair(swarm), swarm.personal_best, swarm.personal_score)
 
 
-def _strayed(swarm: Swarm) -> Array:
+def _needs_repair(swarm: Swarm) -> Array:
     return ~ranking.feasible(swarm.score) & ranking.feasible(swarm.personal_score)
 
 

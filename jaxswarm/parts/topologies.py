@@ -1,4 +1,4 @@
-"""Whose best each particle follows.
+"""Neighbourhood topologies: whose personal best each particle follows.
 
 A neighbourhood includes the particle itself, and ties go to the lowest index.
 """
@@ -123,10 +123,10 @@ class Wheel(Topology):
 
 
 class RandomInformants(Topology):
-    """j informs i with probability `1 - (1 - 1/N)^k` (Clerc's standard swarms, 2006 to 2011).
+    """Each particle informs about k random others (Clerc's standard swarms, 2006 to 2011).
 
-    The links are drawn again after each iteration that did not improve the best point. They are
-    remembered as `informants`, whose entry [j, i] says that j informs i.
+    j informs i with probability `1 - (1 - 1/N)^k`, and `informants[j, i]` remembers it. The links
+    are drawn again after each iteration that did not improve the best point.
     """
 
     k: float = 3.0
@@ -151,7 +151,7 @@ class RandomInformants(Topology):
 
 
 class Growing(Topology):
-    """Everyone nearer than q times the largest distance in the swarm (Suganthan 1999).
+    """Neighbours are nearer than q times the swarm's largest distance (Suganthan 1999).
 
     `q = 0.6 + 3 tau`, where tau is the share of the budget used. Above q = 0.9 it is a star.
     """
@@ -184,7 +184,7 @@ class GrowingRing(Topology):
 
 
 class Nearest(Topology):
-    """The k particles that are nearest now, itself counted (after Hu and Eberhart 2002)."""
+    """Neighbours are the k nearest particles, itself included (after Hu and Eberhart 2002)."""
 
     k: int = 5
 

@@ -14,7 +14,7 @@ from .topologies import Star, Topology
 
 
 class Rule(Part):
-    """The new velocity, before Vmax and the walls."""
+    """A velocity update. Vmax and the boundary rule are applied after it."""
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
         """(D, N)."""
@@ -22,7 +22,7 @@ class Rule(Part):
 
 
 class Term(Part):
-    """One more term for `Canonical`."""
+    """An extra term in the velocity update of `Canonical`."""
 
     def __call__(self, swarm: Swarm, ctx: Context, w: Array) -> Array:
         """(D, N), to be multiplied by a fresh uniform draw. `w` is the inertia weight."""
@@ -98,7 +98,7 @@ class Constricted(Canonical):
 
 
 class Congregation(Term):
-    """`c (x_k - x)` for a random particle k (He et al. 2004)."""
+    """Passive congregation: `c (x_k - x)` for a random particle k (He et al. 2004)."""
 
     c: Coefficient = 0.6
 

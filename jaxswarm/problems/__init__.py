@@ -3,12 +3,12 @@
 from .applications.antenna import antenna_array
 from .applications.converter import buck_converter
 from .applications.dispatch import economic_dispatch
+from .applications.pid import pid_tuning
 from .applications.registration import image_registration
-from .applications.regulator import pid_tuning
 from .cec2006 import g1, g4, g6, g8, g11, g13
 from .coco.instances import bbob
-from .combinatorial.delays import multicast
-from .combinatorial.packing import knapsack
+from .combinatorial.knapsack import knapsack
+from .combinatorial.multicast import multicast
 from .combinatorial.readers import read
 from .combinatorial.shops import flow_shop, job_shop
 from .combinatorial.solutions import solution

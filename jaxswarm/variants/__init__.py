@@ -13,7 +13,7 @@ from .control.convergent import gcpso, stochastic_pso
 from .control.scheduled import hpso_tvac, mpso_tvac, nonlinear_pso, sync_tvac_pso, tvac_pso
 from .defaults import default_for
 from .discrete.bits import binary_pso, steiner_pso
-from .discrete.orders import c3dpso, general_pso, permutation_pso
+from .discrete.permutations import c3dpso, general_pso, permutation_pso
 from .fine_tuning import fine_tuning_pso
 from .hybrid.escaping import annealing_pso, lifespan_pso
 from .hybrid.genetic import breeding_pso, heuristic_mutation_pso, mutation_pso, selection_pso
@@ -21,9 +21,9 @@ from .learning.cooperative import cpso_h, cpso_s
 from .learning.neighbourhoods import fips, growing_pso, lbest_pso, spso2011, unified_pso
 from .learning.rules import bare_bones, clpso, cso, qpso
 from .multiobjective import dynamic_neighbourhood_pso, mopso, smpso
+from .non_swarm import differential_evolution, random_search
 from .random_mutation import npso, psopc, psormp, rfrpso, rpso
 from .registry import Entry, entry, get, names, options_of
-from .yardsticks import differential_evolution, random_search
 
 __all__ = [
     "Entry",

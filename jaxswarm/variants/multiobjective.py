@@ -27,11 +27,11 @@ from .options import ParetoOptions
 from .registry import variant
 
 
-def _keeper(archive: int | Archive, usual: Archive) -> Archive:
+def _archive(archive: int | Archive, default: Archive) -> Archive:
     """The archive given, or the variant's usual one with that many slots."""
     if isinstance(archive, Archive):
         return archive
-    return usual.replace(size=checks.count("archive", archive))
+    return default.replace(size=checks.count("archive", archive))
 
 
 @variant("multi-objective", "Hu and Eberhart 2002", "recalled")
@@ -51,7 +51,7 @@ def dynamic_neighbourhood_pso(
     and the rule for more objectives are our own additions.
     """
     move = ParetoMove(Canonical(w, c1, c2, DynamicNeighbourhood(neighbours)), vmax)
-    return Algorithm(UniformStart(), (move,), keeper=_keeper(archive, CrowdingArchive()))
+    return Algorithm(UniformStart(), (move,), keeper=_archive(archive, CrowdingArchive()))
 
 
 @variant("multi-objective", "Coello Coello, Pulido and Lechuga 2004")
@@ -79,7 +79,7 @@ def mopso(
         mutation=FadingMutation(mutation_rate),
         renewal=0.5,
     )
-    keeper = _keeper(archive, GridArchive(divisions=divisions))
+    keeper = _archive(archive, GridArchive(divisions=divisions))
     return Algorithm(UniformStart(), (move,), particles=100, keeper=keeper)
 
 
@@ -106,5 +106,5 @@ def smpso(
         mutation=PolynomialMutation(index=mutation_index),
         renewal=1.0,
     )
-    keeper = _keeper(archive, CrowdingArchive())
+    keeper = _archive(archive, CrowdingArchive())
     return Algorithm(UniformStart(), (move,), particles=100, keeper=keeper)

@@ -12,7 +12,7 @@ from ..velocity import Canonical
 
 
 class GuaranteedConvergence(Canonical):
-    """The leader's owner searches around it: `v = g - x + w v + rho (1 - 2 r)`.
+    """The best particle searches around the leader: `v = g - x + w v + rho (1 - 2 r)`.
 
     After van den Bergh and Engelbrecht 2002. The other particles take the standard step. The radius
     is remembered as `rho`. It is measured along the widest coordinate, and scaled down in others.
@@ -57,7 +57,7 @@ class GuaranteedConvergence(Canonical):
         return jnp.where(jnp.arange(ctx.particles) == swarm.owner(), search, velocity)
 
 
-def forget(swarm: Swarm, who: Array, ctx: Context) -> Swarm:
+def reset_personal_bests(swarm: Swarm, who: Array, ctx: Context) -> Swarm:
     """Make the position the personal best, better or not, for each of `who` inside the box."""
     best, score = lanes.select(
         who & ctx.box.contains(swarm.position),
@@ -86,4 +86,4 @@ class Rebirth(Operator):
         return jnp.where(before.memory["reborn"], drawn, moved.position), moved.velocity
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
-        return forget(swarm, swarm.memory["reborn"], ctx)
+        return reset_personal_bests(swarm, swarm.memory["reborn"], ctx)

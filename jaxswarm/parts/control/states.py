@@ -18,7 +18,7 @@ from ..inertia import EvolutionaryInertia, evolutionary_factor
 
 
 class SwarmState(enum.IntEnum):
-    """The papers' S1 to S4."""
+    """The four evolutionary states of APSO, S1 to S4 in the papers."""
 
     EXPLORATION = 0
     EXPLOITATION = 1
@@ -37,10 +37,10 @@ _NEXT = [
 
 
 class StateEstimator(Part):
-    """Remembers a `SwarmState` as `evolutionary_state` after each move. It starts as S1."""
+    """Classifies the swarm after each move, and remembers that as `evolutionary_state`."""
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
-        """The present state."""
+        """The present `SwarmState`. Before the first move it is `EXPLORATION`."""
         raise NotImplementedError(f"{type(self).__name__} must define __call__(swarm, ctx)")
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
@@ -111,7 +111,7 @@ class ClusterState(StateEstimator):
 
 
 class StateInertia(EvolutionaryInertia):
-    """`EvolutionaryInertia` with F taken when the state is, before elitist learning disturbs it."""
+    """`EvolutionaryInertia` with F measured right after the move, before elitist learning."""
 
     def prepare(self, swarm: Swarm, ctx: Context) -> Swarm:
         return swarm

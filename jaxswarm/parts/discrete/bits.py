@@ -14,8 +14,8 @@ from ...spaces.instances import Knapsack
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from ..velocity import Rule
+from .encodings import single_space
 from .jump import JumpRule, LocalSearch
-from .representation import only_space
 
 _FIRST_SPEED = 4.0  # The reach of the first velocities when there is no Vmax.
 _NO_LIMIT = 1e30  # It only keeps the velocity finite.
@@ -47,8 +47,8 @@ class BitSigmoid(JumpRule):
     def __call__(self, swarm: Swarm, ctx: Context) -> tuple[Array, Array]:
         limit = value_of(_NO_LIMIT if self.vmax is None else self.vmax, swarm, ctx)
         velocity = lanes.clip(self.rule(swarm, ctx), -limit, limit)
-        bar = ctx.rng.uniform(ctx.shape) if self.threshold is None else self.threshold
-        return (bar < jax.nn.sigmoid(velocity)).astype(jnp.int32), velocity
+        cutoff = ctx.rng.uniform(ctx.shape) if self.threshold is None else self.threshold
+        return (cutoff < jax.nn.sigmoid(velocity)).astype(jnp.int32), velocity
 
 
 class BitFlips(JumpRule):
@@ -82,24 +82,24 @@ class BitFlips(JumpRule):
 
 
 class GreedyFill(LocalSearch):
-    """Pack a knapsack's chosen items while they fit, then any others, by value for weight.
+    """Pack a knapsack's chosen items while they fit, then others, best value per weight first.
 
     It costs two passes over the items, and every point that it returns is feasible.
     """
 
     def check(self, setting: Setting) -> None:
-        only_space(setting, Knapsack, "a problem from problems.knapsack")
+        single_space(setting, Knapsack, "a problem from problems.knapsack")
 
     def __call__(self, points: Array, swarm: Swarm, ctx: Context) -> tuple[Array, dict[str, Any]]:
-        sack = only_space(ctx, Knapsack)
-        weights = jnp.asarray(sack.weights, float)[sack.preference]
+        knapsack = single_space(ctx, Knapsack)
+        weights = jnp.asarray(knapsack.weights, float)[knapsack.preference]
 
         def pack(load: Array, item: tuple[Array, Array]) -> tuple[Array, Array]:
             heavier = load + item[0][:, None]
-            taken = item[1] & (heavier <= sack.capacity[:, None]).all(0)
+            taken = item[1] & (heavier <= knapsack.capacity[:, None]).all(0)
             return jnp.where(taken, heavier, load), taken
 
         empty = ctx.carry(jnp.zeros((weights.shape[1], ctx.particles)))
-        load, kept = lax.scan(pack, empty, (weights, points[sack.preference] == 1))
+        load, kept = lax.scan(pack, empty, (weights, points[knapsack.preference] == 1))
         _, added = lax.scan(pack, load, (weights, ~kept))
-        return points.at[sack.preference].set((kept | added).astype(points.dtype)), {}
+        return points.at[knapsack.preference].set((kept | added).astype(points.dtype)), {}

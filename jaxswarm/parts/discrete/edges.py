@@ -10,9 +10,9 @@ from ..._model.swarm import Swarm
 from ...spaces.instances import Tour
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
+from .encodings import single_space
 from .jump import JumpRule
-from .rearranging import cyclic_neighbours, rows
-from .representation import only_space
+from .permutation_operators import cyclic_neighbours, row_indices
 
 A_TOUR = "a problem from problems.travelling_salesman, or a TSPLIB file"
 
@@ -32,7 +32,7 @@ class EdgeSets(JumpRule):
     topology: Topology = Star()
 
     def check(self, setting: Setting) -> None:
-        if not only_space(setting, Tour, A_TOUR).symmetric:
+        if not single_space(setting, Tour, A_TOUR).symmetric:
             raise ValueError("it needs symmetric distances; use 'general_pso'")
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
@@ -41,7 +41,7 @@ class EdgeSets(JumpRule):
     def __call__(self, swarm: Swarm, ctx: Context) -> tuple[Array, Array]:
         before, after = cyclic_neighbours(swarm.position)
         velocity = value_of(self.w, swarm, ctx)[..., None, None] * swarm.velocity
-        particle, city = jnp.arange(ctx.particles), rows(after)
+        particle, city = jnp.arange(ctx.particles), row_indices(after)
         leaders = self.topology.leaders(swarm, ctx)
         for c, teacher in ((self.c1, swarm.personal_best), (self.c2, leaders)):
             onward = cyclic_neighbours(teacher)[1]
@@ -57,7 +57,7 @@ class EdgeSets(JumpRule):
 
 def _walk(velocity: Array, kept: Array, ctx: Context) -> Array:
     """The new tours. `kept` is (N, n): the city after each in X, or -1 if that edge is dropped."""
-    n, nearness = ctx.dim, jnp.asarray(only_space(ctx, Tour).nearness)
+    n, nearness = ctx.dim, jnp.asarray(single_space(ctx, Tour).nearness)
     particle, city = jnp.arange(ctx.particles), jnp.arange(n, dtype=jnp.int32)
     start = ctx.rng.index(n, (ctx.particles,)), jnp.zeros(kept.shape, bool)
     rng = ctx.rng.split()

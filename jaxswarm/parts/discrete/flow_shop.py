@@ -11,8 +11,8 @@ from ..._model.algorithm import Requirements
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...spaces.instances import FlowShop
+from .encodings import single_space
 from .jump import LocalSearch
-from .representation import only_space
 
 
 def finishing_times(times: Array) -> Array:
@@ -57,21 +57,21 @@ class Insertion(LocalSearch):
         yield 1 <= self.together <= self.moves, "together must be from 1 to moves"
 
     def check(self, setting: Setting) -> None:
-        only_space(setting, FlowShop, "a problem from problems.flow_shop, or a flow shop file")
+        single_space(setting, FlowShop, "a problem from problems.flow_shop, or a flow shop file")
 
     def __call__(self, points: Array, swarm: Swarm, ctx: Context) -> tuple[Array, dict[str, Any]]:
-        times, n = jnp.asarray(only_space(ctx, FlowShop).times, float), ctx.dim
+        times, n = jnp.asarray(single_space(ctx, FlowShop).times, float), ctx.dim
         chosen = ctx.rng.index(n, (self.moves, ctx.particles))
-        lots = ctx.rng.uniform((self.moves, n + 1, ctx.particles))
+        tie_breaks = ctx.rng.uniform((self.moves, n + 1, ctx.particles))
         move, place = jnp.arange(self.moves), jnp.arange(n, dtype=jnp.int32)
 
-        def search(order: Array, chosen: Array, lots: Array) -> Array:
+        def search(order: Array, chosen: Array, tie_breaks: Array) -> Array:
             def insert(i: Array, order: Array) -> Array:
                 waiting = (move == i) | ((move > i) & (move < self.together))
                 out = ((order == chosen[:, None]) & waiting[:, None]).any(0)
                 # A job that takes no time is as good as absent.
                 spans = insertion_makespans(jnp.where(out, 0, times[order].T), times[chosen[i]])
-                gap = lax.argmax(jnp.where(spans == spans.min(), lots[i], -1), 0, jnp.int32)
+                gap = lax.argmax(jnp.where(spans == spans.min(), tie_breaks[i], -1), 0, jnp.int32)
                 old = lax.argmax(order == chosen[i], 0, jnp.int32)
                 new = gap - (gap > old)
                 rest = place - (place > new)
@@ -79,4 +79,4 @@ class Insertion(LocalSearch):
 
             return lax.fori_loop(0, self.moves, insert, order)
 
-        return jax.vmap(search, -1, -1)(points, chosen, lots), {}
+        return jax.vmap(search, -1, -1)(points, chosen, tie_breaks), {}

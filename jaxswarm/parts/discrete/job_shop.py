@@ -17,9 +17,9 @@ from ..._model.algorithm import Requirements
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...spaces.instances import JobShop
+from .encodings import single_space
 from .jump import LocalSearch
-from .rearranging import lookup, rows, scattered
-from .representation import only_space
+from .permutation_operators import lookup, row_indices, scattered
 
 
 class _Walks(Node):
@@ -43,7 +43,7 @@ class _Walks(Node):
 
 
 class TabuSearch(LocalSearch):
-    """Swap adjacent operations at the ends of critical blocks, and bar the way back for a while.
+    """Swap adjacent operations at the ends of critical blocks, and make the reverse swap tabu.
 
     Each particle has a walk that carries on from one iteration to the next, and offers the best
     schedule of its latest steps. Only a walk that has stalled starts again, from the point that
@@ -64,7 +64,7 @@ class TabuSearch(LocalSearch):
         yield (self.patience >= 0) & (self.tenure >= 0), "patience and tenure must be 0 or more"
 
     def check(self, setting: Setting) -> None:
-        only_space(setting, JobShop, "a problem from problems.job_shop, or a job shop file")
+        single_space(setting, JobShop, "a problem from problems.job_shop, or a job shop file")
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
         shape, never = (ctx.dim + 1, ctx.particles), jnp.full(ctx.particles, jnp.inf)
@@ -73,7 +73,7 @@ class TabuSearch(LocalSearch):
         return swarm.remember(tabu_walks=walks)
 
     def __call__(self, points: Array, swarm: Swarm, ctx: Context) -> tuple[Array, dict[str, Any]]:
-        shop, rng = _Shop(only_space(ctx, JobShop)), ctx.rng.split()
+        shop, rng = _Shop(single_space(ctx, JobShop)), ctx.rng.split()
         walks = swarm.memory["tabu_walks"]
         stalled = walks.idle > self.patience
 
@@ -96,10 +96,10 @@ class TabuSearch(LocalSearch):
 
     def _swap(self, shop: "_Shop", walks: _Walks, draws: Array) -> _Walks:
         """Let v overtake u, for the pair with the best estimate that is not barred."""
-        (before, after), span = walks.links, walks.paths[0].max(0)
-        op, none = rows(before), len(before) - 1
+        (before, after), makespan = walks.links, walks.paths[0].max(0)
+        op, none = row_indices(before), len(before) - 1
         estimate = shop.estimates(walks.links, walks.paths)
-        record = jnp.minimum(walks.record, span)
+        record = jnp.minimum(walks.record, makespan)
         free = (walks.barred <= 0) | (walks.partner != after) | (estimate < record)
         best = jnp.where(free, estimate, jnp.inf).min(0)
         fit = jnp.where(best < jnp.inf, free & (estimate == best), estimate < jnp.inf)
@@ -116,7 +116,7 @@ class TabuSearch(LocalSearch):
 
         before = relinked(before, (v, first), (u, v), (last, u))
         after = relinked(after, (first, v), (v, u), (u, last))
-        idle = jnp.where(span < walks.record, 0, walks.idle + 1)
+        idle = jnp.where(makespan < walks.record, 0, walks.idle + 1)
         return walks.replace(
             links=jnp.stack([before, after]),
             partner=relinked(walks.partner, (v, u)),
@@ -175,7 +175,7 @@ class _Shop:
         It is inf unless the pair is critical, at an inner end of its block, and safe to swap.
         """
         (before, v), (ends, tails), p = links, paths, self.times
-        op, span = rows(v), ends.max(0)
+        op, makespan = row_indices(v), ends.max(0)
         job_head, job_tail = self._along_jobs(paths)
         p_v = lookup(jnp.broadcast_to(p, v.shape), v)
         head_v, tail_v, tails_v = (lookup(a, v) for a in (job_head, job_tail, tails))
@@ -184,7 +184,7 @@ class _Shop:
         tail_u = jnp.maximum(job_tail, behind) + p
         estimate = jnp.maximum(end_v + jnp.maximum(tail_v, tail_u), job_head + tail_u)
 
-        critical = (v < self.space.n) & (ends + tails_v >= span * (1 - 1e-5))
+        critical = (v < self.space.n) & (ends + tails_v >= makespan * (1 - 1e-5))
         opens, closes = (job_head > 0) & (job_head >= ahead), (tail_v > 0) & (tail_v >= behind)
         # A second path from u to v would become a cycle. It would pass both their jobs' links.
         next_end = jnp.where(self.has_after, jnp.roll(ends, -1, 0), jnp.inf)

@@ -9,11 +9,11 @@ from ..._model.algorithm import Part, Phase, Proposal
 from ..._model.context import Context
 from ..._model.swarm import Swarm
 from ...ranking import Score
-from .. import returns
+from ..unpacking import call_and_unpack
 
 
 class JumpRule(Part):
-    """Where discrete particles go next."""
+    """The position update of a discrete swarm."""
 
     def __call__(self, swarm: Swarm, ctx: Context) -> tuple[Array, Any]:
         """The new (D, N) positions, and the new velocity."""
@@ -45,10 +45,10 @@ class Jump(Phase):
     greedy: bool = False
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        points, velocity = returns.several(self.rule, "position, velocity", swarm, ctx)
+        points, velocity = call_and_unpack(self.rule, "position, velocity", swarm, ctx)
         memory: dict[str, Any] = {}
         if self.local_search is not None:
-            points, memory = returns.several(
+            points, memory = call_and_unpack(
                 self.local_search, "points, entries", points, swarm, ctx
             )
         return Proposal(points, carry=(velocity, memory))

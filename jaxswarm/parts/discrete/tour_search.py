@@ -13,11 +13,11 @@ from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...spaces.instances import Tour
 from .edges import A_TOUR
+from .encodings import single_space
 from .jump import LocalSearch
-from .rearranging import cyclic_neighbours, inverse
-from .representation import only_space
+from .permutation_operators import cyclic_neighbours, inverse
 
-_LOOKS_PER_CITY = 100  # A safeguard: every move shortens the tour, so a descent ends by itself.
+_STEPS_PER_CITY = 100  # A safeguard: every move shortens the tour, so a descent ends by itself.
 
 
 class TourSearch(LocalSearch):
@@ -39,24 +39,24 @@ class TourSearch(LocalSearch):
         yield 1 <= self.neighbours <= 16, "neighbours must be from 1 to 16"
 
     def check(self, setting: Setting) -> None:
-        if not only_space(setting, Tour, A_TOUR).symmetric and self.longest == 0:
+        if not single_space(setting, Tour, A_TOUR).symmetric and self.longest == 0:
             raise ValueError("2-opt alone needs symmetric distances; raise longest")
 
     def __call__(self, points: Array, swarm: Swarm, ctx: Context) -> tuple[Array, dict[str, Any]]:
-        space = only_space(ctx, Tour)
+        space = single_space(ctx, Tour)
         (before, after), (left, right) = map(cyclic_neighbours, (points, swarm.position))
         same = ((before == left) & (after == right)) | ((before == right) & (after == left))
         # After the first iteration, the old position is itself the end of a descent.
         awake = ~same | (ctx.iteration == 0)
-        look = jax.vmap(lambda *state: self._look(space, *state))
+        examine = jax.vmap(lambda *state: self._examine(space, *state))
         tours, _, _ = loops.repeat_while(
-            lambda i, state: state[2].any() & (i < _LOOKS_PER_CITY * ctx.dim),
-            lambda _, state: look(*state),
+            lambda i, state: state[2].any() & (i < _STEPS_PER_CITY * ctx.dim),
+            lambda _, state: examine(*state),
             (points.T, inverse(points).T, awake.T),
         )
         return tours.T, {}
 
-    def _kinds(self, space: Tour) -> np.ndarray:
+    def _move_table(self, space: Tour) -> np.ndarray:
         """Rows of direction, run length (0 for 2-opt), reversal and neighbour, for each move."""
         runs = [(length, 0) for length in range(1, self.longest + 1)]
         if space.symmetric:
@@ -64,7 +64,7 @@ class TourSearch(LocalSearch):
         near = range(min(self.neighbours, space.neighbours.shape[1]))
         return np.array([(s, *run, k) for s in (1, -1) for run in runs for k in near], np.int32).T
 
-    def _look(self, space: Tour, tour: Array, place: Array, awake: Array) -> Any:
+    def _examine(self, space: Tour, tour: Array, place: Array, awake: Array) -> Any:
         """Make the best move at one awake city, or put the city to sleep.
 
         Offsets count from that city, in either direction. A move takes the run at the offsets
@@ -73,17 +73,17 @@ class TourSearch(LocalSearch):
         n, cities = space.n, jnp.arange(space.n, dtype=jnp.int32)
         first = jnp.where(awake, cities, 0).max()
         origin = place[first]
-        way, run, flip, near = self._kinds(space)
+        direction, run, flip, near = self._move_table(space)
         flip, in_place = flip == 1, run == 0
 
         def at(offset: Any) -> Array:
-            return _get(tour, _wrap(origin + way * offset, n))
+            return _get(tour, _wrap(origin + direction * offset, n))
 
         def distance(a: Array, b: Array) -> Array:
-            index = a * n + b if space.symmetric else jnp.where(way > 0, a * n + b, b * n + a)
+            index = a * n + b if space.symmetric else jnp.where(direction > 0, a * n + b, b * n + a)
             return _get(space.distances.ravel(), index).astype(float)
 
-        offset = _wrap(way * (_get(place, space.neighbours[first][near]) - origin), n)
+        offset = _wrap(direction * (_get(place, space.neighbours[first][near]) - origin), n)
         length, end = jnp.where(in_place, offset, np.minimum(run, n)), offset - flip
         before, last, after, right = at(-1), at(length - 1), at(length), at(end + 1)
         left = jnp.where(in_place, before, at(end))
@@ -97,7 +97,7 @@ class TourSearch(LocalSearch):
         legal = (in_place | (end >= length)) & (end <= n - 2) & awake[first]
         gain = jnp.where(legal & (gain > 4 * jnp.finfo(gain.dtype).eps * abs(removed)), gain, 0)
 
-        table = jnp.stack([way, length, end, flip, before, last, after, left, right])
+        table = jnp.stack([direction, length, end, flip, before, last, after, left, right])
         best = lax.argmax(gain, 0, jnp.int32)
         move, found = table[:, best], gain[best] > 0
         touched = (cities == move[4:, None]).any(0) | (cities == first)
@@ -107,16 +107,22 @@ class TourSearch(LocalSearch):
 
 
 def _moved(
-    tour: Array, place: Array, origin: Array, way: Array, length: Array, end: Array, flip: Array
+    tour: Array,
+    place: Array,
+    origin: Array,
+    direction: Array,
+    length: Array,
+    end: Array,
+    flip: Array,
 ) -> tuple[Array, Array]:
     """The tour and each city's place after a move, with no scatter."""
     n, passed = len(tour), end + 1 - length
-    new = _wrap(way * (jnp.arange(n, dtype=jnp.int32) - origin), n)
+    new = _wrap(direction * (jnp.arange(n, dtype=jnp.int32) - origin), n)
     source = jnp.where(new < passed, new + length, jnp.where(flip, end - new, new - passed))
-    old = _wrap(way * (place - origin), n)
+    old = _wrap(direction * (place - origin), n)
     target = jnp.where(old < length, jnp.where(flip, end - old, old + passed), old - length)
     source, target = jnp.where(new > end, new, source), jnp.where(old > end, old, target)
-    return _get(tour, _wrap(origin + way * source, n)), _wrap(origin + way * target, n)
+    return _get(tour, _wrap(origin + direction * source, n)), _wrap(origin + direction * target, n)
 
 
 def _wrap(index: Array, n: int) -> Array:

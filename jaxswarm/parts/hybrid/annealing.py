@@ -8,7 +8,7 @@ from ..._model.algorithm import Phase, Proposal, Requirements
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...ranking import Score
-from ..geometry import deviation
+from ..geometry import standard_deviation
 from ..schedules import Coefficient, Geometric, value_of
 from .breeding import crossover
 from .mutation import one_coordinate
@@ -40,16 +40,16 @@ class Annealing(Phase):
         return 0
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
-        spread = deviation(ranking.magnitudes(swarm.score))[0]
+        spread = standard_deviation(ranking.magnitudes(swarm.score))[0]
         return swarm.remember(value_spread=jnp.where(spread > 0, spread, 1))
 
     def mates(self, ctx: Context) -> Array:
         """(N,): a random pairing. A pair that does not cross, or an odd one out, is left single."""
-        size, lots = ctx.particles, Score(ctx.rng.uniform((ctx.particles,)))
-        place = ranking.ranks(lots)
+        size, sort_keys = ctx.particles, Score(ctx.rng.uniform((ctx.particles,)))
+        place = ranking.ranks(sort_keys)
         crosses = lanes.take(ctx.rng.chance(self.crossover, (size,)), place // 2)
         partner = jnp.minimum(place ^ 1, size - 1)
-        return lanes.take(ranking.order(lots), jnp.where(crosses, partner, place))
+        return lanes.take(ranking.order(sort_keys), jnp.where(crosses, partner, place))
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         box, size, mates = ctx.box, ctx.particles, self.mates(ctx)

@@ -9,13 +9,13 @@ from ..._model.algorithm import Requirements, need_particles
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...ranking import Score
-from ..control.convergence import forget
+from ..control.convergence import reset_personal_bests
 from ..geometry import norm
 from ..move import Operator
 from ..topologies import Topology
 
 
-def _homes(count: int, particles: int) -> np.ndarray:
+def _group_of(count: int, particles: int) -> np.ndarray:
     """(N,): each particle's subpopulation. They are runs whose sizes differ by 1 at most."""
     return np.arange(particles) * count // particles
 
@@ -46,7 +46,7 @@ class Subpopulations(Topology):
         need_particles(self, setting, self.count)
 
     def _bests(self, swarm: Swarm, ctx: Context) -> tuple[Array, Score]:
-        members = _homes(self.count, ctx.particles) == np.arange(self.count)[:, None]
+        members = _group_of(self.count, ctx.particles) == np.arange(self.count)[:, None]
         best = ranking.argbest(swarm.personal_score, jnp.asarray(members))
         now = lanes.take((swarm.personal_best, swarm.personal_score), best)
         # A child forgets its parent's best, so the personal bests alone may have lost the leader.
@@ -60,7 +60,7 @@ class Subpopulations(Topology):
         return swarm.remember(group_leaders=self._bests(swarm, ctx))
 
     def leaders(self, swarm: Swarm, ctx: Context) -> Array:
-        return lanes.take(self._bests(swarm, ctx)[0], _homes(self.count, ctx.particles))
+        return lanes.take(self._bests(swarm, ctx)[0], _group_of(self.count, ctx.particles))
 
 
 class Breeding(Operator):
@@ -90,17 +90,17 @@ class Breeding(Operator):
         return swarm.remember(mates=jnp.arange(ctx.particles, dtype=jnp.int32))
 
     def prepare(self, swarm: Swarm, ctx: Context) -> Swarm:
-        size, homes = ctx.particles, jnp.asarray(_homes(self.subpopulations, ctx.particles))
+        size, groups = ctx.particles, jnp.asarray(_group_of(self.subpopulations, ctx.particles))
         own = jnp.arange(size, dtype=jnp.int32)
         marked, turns = ctx.rng.chance(self.probability, (size,)), ctx.rng.uniform((size,))
-        at_home = ctx.rng.chance(self.within, (size,)) | (self.subpopulations == 1)
+        within_group = ctx.rng.chance(self.within, (size,)) | (self.subpopulations == 1)
         draws = ctx.rng.split()
 
         def pair(i: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
             free, mates = carry
             a = ranking.argbest(Score(turns), free)
             free &= own != a
-            suitable = free & ((homes == homes[a]) == at_home[a])
+            suitable = free & ((groups == groups[a]) == within_group[a])
             b = ranking.argbest(Score(draws.fold(i).uniform((size,))), suitable)
             b = jnp.where(suitable.any(), b, a)
             return free & (own != b), jnp.where(own == a, b, jnp.where(own == b, a, mates))
@@ -112,4 +112,4 @@ class Breeding(Operator):
         return crossover(moved, before.memory["mates"], ctx)
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
-        return forget(swarm, swarm.memory["mates"] != jnp.arange(ctx.particles), ctx)
+        return reset_personal_bests(swarm, swarm.memory["mates"] != jnp.arange(ctx.particles), ctx)

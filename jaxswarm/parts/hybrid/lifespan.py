@@ -38,7 +38,7 @@ def _saved(swarm: Swarm) -> tuple[Any, ...]:
 
 
 class Challenge(Phase):
-    """When the leader's life is over, a mutant of it leads on trial. It follows a `Move`.
+    """Replace an aged leader with a mutant of it, for a trial period. Put it after a `Move`.
 
     An iteration ages the leader by 0 if the best point improved, by 1 if only a p or the leader
     did, and otherwise by 2. The challenger is the leader with one coordinate drawn anew, and each
@@ -46,7 +46,7 @@ class Challenge(Phase):
     leader are put back, with 1 left of its life.
 
     Attributes:
-        lifespan: A new leader's, in iterations.
+        lifespan: The lifespan of a new leader, in iterations.
         trial: The most iterations that a trial lasts.
     """
 

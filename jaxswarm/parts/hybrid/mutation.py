@@ -17,7 +17,7 @@ def one_coordinate(ctx: Context, count: int) -> Array:
 
 
 def redrawn(points: Array, when: Array | bool, share: float, ctx: Context) -> tuple[Array, Array]:
-    """(D, K) points with some coordinates drawn anew in the lanes `when`, and a mask of those.
+    """(D, K) points with some coordinates drawn anew in the columns `when`, and a mask of those.
 
     One random coordinate always is, and each other with chance `share`.
     """
@@ -27,9 +27,9 @@ def redrawn(points: Array, when: Array | bool, share: float, ctx: Context) -> tu
 
 
 class CrowdMutation(Operator):
-    """A particle that crowds the leader may have a coordinate drawn anew, at rest. It keeps its p.
+    """A particle close to the leader may have a coordinate redrawn, with zero velocity in it.
 
-    Particles whose p is in the better half are spared, so that the swarm goes on refining g.
+    It keeps its p. Those whose p is in the better half are spared, and go on refining g.
 
     Attributes:
         radius: The root mean square of `(x - g) / range` below which a particle crowds.
@@ -56,7 +56,7 @@ class CrowdMutation(Operator):
 
 
 class HeuristicMutation(Operator):
-    """A particle whose best has stalled goes back to it, at rest, with one coordinate changed.
+    """A stalled particle restarts from its personal best with one coordinate changed.
 
     Half of the time `x_d = g_d + p_ad - p_bd` for two random particles a and b, and otherwise
     `x_d = p_d + sigma range_d z`. Each particle's stalled iterations are remembered as `stalls`.

@@ -28,7 +28,7 @@ class Selection(Operator):
 
 
 class TournamentSelection(Selection):
-    """The j-th of the worse half copies the j-th of the better half.
+    """After a tournament, the j-th of the worse half copies the j-th of the better half.
 
     Particles are sorted by how many of their random rivals they beat, and then by value.
     """
@@ -45,9 +45,11 @@ class TournamentSelection(Selection):
         rivals = lanes.take(score, ctx.rng.others(ctx.particles, (self.rivals,)))
         not_beaten = (~ranking.better(score, rivals)).sum(0)
         # A ranking compares violations first, which makes them the first key of a sort.
-        standing = Score(ranking.ranks(score).astype(float), not_beaten.astype(float))
-        spared = ctx.particles - ctx.particles // 2
-        return lanes.take(ranking.order(standing), ranking.ranks(standing) % spared)
+        tournament_score = Score(ranking.ranks(score).astype(float), not_beaten.astype(float))
+        survivors = ctx.particles - ctx.particles // 2
+        return lanes.take(
+            ranking.order(tournament_score), ranking.ranks(tournament_score) % survivors
+        )
 
 
 class ProportionalSelection(Selection):
@@ -58,7 +60,9 @@ class ProportionalSelection(Selection):
         margins = values.max() - values
         largest = margins.max()
         # With nothing to tell the values apart, all that have one are as likely.
-        level = ranking.usable(score) | ~ranking.usable(score).any()
-        wheel = jnp.where(largest > 0, margins / jnp.where(largest > 0, largest, 1), level).cumsum()
+        eligible = ranking.usable(score) | ~ranking.usable(score).any()
+        wheel = jnp.where(
+            largest > 0, margins / jnp.where(largest > 0, largest, 1), eligible
+        ).cumsum()
         spins = wheel[-1] * ctx.rng.uniform((ctx.particles,))
         return jnp.searchsorted(wheel[:-1], spins, "right", method="scan_unrolled")

@@ -25,7 +25,7 @@ from .sampling import BareBones
 _BY_PARTICLE = "position", "velocity", "score", "personal_best", "personal_score"
 
 # These rules read nothing of the other particles but a leader. A subclass might.
-_SOLITARY = Canonical, Constricted, InertialSocial, BareBones, Hypersphere
+_LEADER_ONLY_RULES = Canonical, Constricted, InertialSocial, BareBones, Hypersphere
 
 
 class Asynchronous(Phase):
@@ -65,10 +65,14 @@ class Asynchronous(Phase):
 
     def _fly(self, swarm: Swarm, ctx: Context) -> tuple[Array, Array]:
         rule: Any = self.move.rule
-        if type(self.move) is not Move or type(rule) not in _SOLITARY or vars(rule).get("terms"):
+        if (
+            type(self.move) is not Move
+            or type(rule) not in _LEADER_ONLY_RULES
+            or vars(rule).get("terms")
+        ):
             return _column(self.move.fly(swarm, ctx), ctx)
-        rule = with_fields(_evaluated(rule, swarm, ctx), topology=Star())
-        move = with_fields(_evaluated(self.move, swarm, ctx), rule=rule)
+        rule = with_fields(_with_coefficient_values(rule, swarm, ctx), topology=Star())
+        move = with_fields(_with_coefficient_values(self.move, swarm, ctx), rule=rule)
         leader = _leader(self.move.rule.topology, swarm, ctx)  # type: ignore[attr-defined]
         alone = self._particle(swarm, ctx).replace(leader=leader[:, 0])
         return move.fly(alone, dataclasses.replace(ctx, particles=1))
@@ -92,7 +96,7 @@ class Asynchronous(Phase):
 
 
 def _column(tree: Any, ctx: Context) -> Any:
-    """This round's lane of each array that has one for each particle, with its axis kept."""
+    """This round's column of each array that has one for each particle, with its axis kept."""
 
     def column(array: Any) -> Any:
         if jnp.shape(array)[-1:] != (ctx.particles,):
@@ -102,7 +106,7 @@ def _column(tree: Any, ctx: Context) -> Any:
     return jax.tree.map(column, tree)
 
 
-def _evaluated(part: Any, swarm: Swarm, ctx: Context) -> Any:
+def _with_coefficient_values(part: Any, swarm: Swarm, ctx: Context) -> Any:
     """The part with its own coefficients as they stand for this round's particle."""
     values = {
         name: _column(value_of(value, swarm, ctx), ctx)

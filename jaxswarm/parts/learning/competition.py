@@ -49,11 +49,11 @@ class Competition(Phase):
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         pairs = ctx.particles // 2
-        lots = Score(ctx.rng.uniform((ctx.particles,)))
-        shuffled, pair = ranking.order(lots), ranking.ranks(lots) % pairs
+        sort_keys = Score(ctx.rng.uniform((ctx.particles,)))
+        shuffled, pair = ranking.order(sort_keys), ranking.ranks(sort_keys) % pairs
         first, second = shuffled[:pairs], shuffled[pairs : 2 * pairs]
-        upset = ranking.better(lanes.take(swarm.score, second), lanes.take(swarm.score, first))
-        winners, losers = jnp.where(upset, second, first), jnp.where(upset, first, second)
+        swap = ranking.better(lanes.take(swarm.score, second), lanes.take(swarm.score, first))
+        winners, losers = jnp.where(swap, second, first), jnp.where(swap, first, second)
         view = Swarm(
             *lanes.take((swarm.position, swarm.velocity, swarm.score), losers),
             *lanes.take((swarm.position, swarm.score), winners),

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ... import lanes, ranking
+from ... import lanes, loops, ranking
 from ..._model.algorithm import Requirements, need_particles
 from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
@@ -44,7 +44,7 @@ class ComprehensiveLearning(Rule):
         return self.least + (self.most - self.least) * jnp.asarray(rise)
 
     def exemplars(self, swarm: Swarm, ctx: Context) -> Array:
-        """(D, N): a new teacher for each coordinate of each particle."""
+        """(D, N): a new exemplar for each coordinate of each particle."""
         dim, size = ctx.shape
         chance, draw = self.probabilities(size), ctx.rng.uniform(ctx.shape)
         learns = draw < chance
@@ -66,8 +66,10 @@ class ComprehensiveLearning(Rule):
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
         w, c = value_of(self.w, swarm, ctx), value_of(self.c, swarm, ctx)
-        taught = jnp.take_along_axis(swarm.personal_best, swarm.memory["exemplars"], 1, mode="clip")
-        return w * swarm.velocity + c * ctx.rng.uniform(ctx.shape) * (taught - swarm.position)
+        targets = jnp.take_along_axis(
+            swarm.personal_best, swarm.memory["exemplars"], 1, mode="clip"
+        )
+        return w * swarm.velocity + c * ctx.rng.uniform(ctx.shape) * (targets - swarm.position)
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
         memory = swarm.memory
@@ -79,3 +81,18 @@ class ComprehensiveLearning(Rule):
             failures=jnp.where(stale, 0, failures),
             score_to_beat=swarm.personal_score,
         )
+
+
+class RestingLearning(ComprehensiveLearning):
+    """`ComprehensiveLearning` that counts no failure in an iteration in which nothing moved."""
+
+    def check(self, setting: Setting) -> None:
+        """Any size will do: a lone particle is its own exemplar, and other phases do the work."""
+
+    def init(self, swarm: Swarm, ctx: Context) -> Swarm:
+        return super().init(swarm.remember(rested_at=swarm.position), ctx)
+
+    def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
+        learn = super().observe
+        moved = (swarm.position != swarm.memory["rested_at"]).any()
+        return loops.only_if(moved, lambda s: learn(s.remember(rested_at=s.position), ctx), swarm)

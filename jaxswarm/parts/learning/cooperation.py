@@ -56,7 +56,7 @@ class _Rows:
 
 
 class Cooperation(Phase):
-    """One round for each group in turn: score its particles in the context, then move them.
+    """Cooperative PSO: a swarm for each group of coordinates, evaluated and moved in turn.
 
     The context vector b is the swarm's leader, and a particle is scored as b with the group's
     coordinates replaced by its own. The groups lie one above another in the swarm's arrays, whose
@@ -139,19 +139,19 @@ class Exchange(Phase):
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         whole = swarm.memory["whole"]
         step = self.move.propose(whole.replace(memory=swarm.memory), ctx)
-        slot = _another(whole.owner(), ctx)
+        slot = _random_other(whole.owner(), ctx)
         active = None if step.active is None else lanes.put(step.active, slot, True)
         return step.replace(points=lanes.put(step.points, slot, swarm.leader), active=active)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         whole = self.move.accept(swarm.memory["whole"], proposal, score, ctx)
         owners = jax.vmap(ranking.argbest)(swarm.memory["group_scores"])
-        slots = _another(owners, ctx)[group_of(ctx.dim, len(owners))]
+        slots = _random_other(owners, ctx)[group_of(ctx.dim, len(owners))]
         replaced = slots[:, None] == jnp.arange(ctx.particles)
         position = jnp.where(replaced, whole.leader[:, None], swarm.position)
         return swarm.replace(position=position).remember(whole=whole)
 
 
-def _another(index: Array, ctx: Context) -> Array:
+def _random_other(index: Array, ctx: Context) -> Array:
     """For each index, that of a random other particle."""
     return (index + 1 + ctx.rng.index(ctx.particles - 1, index.shape)) % ctx.particles

@@ -51,8 +51,8 @@ class CoordinateSearch(Phase):
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         probes, box, base = swarm.memory["probes"], ctx.box, ctx.kept.position
-        lane = jnp.arange(self.cost(ctx), dtype=jnp.uint32)
-        number = probes.count + lane - probes.untried
+        index = jnp.arange(self.cost(ctx), dtype=jnp.uint32)
+        number = probes.count + index - probes.untried
         coordinate = (number % ctx.dim).astype(jnp.int32)
         own = probes.offsets, base, box.low[:, 0], box.high[:, 0], box.stepped[:, 0]
         # A GPU would rather work out the step for every coordinate than look one up.
@@ -65,7 +65,7 @@ class CoordinateSearch(Phase):
         moved = now + jnp.sign(signed) * jnp.where(stepped & (length < 1), 1, length)
         changed = jnp.arange(ctx.dim)[:, None] == coordinate
         points = jnp.where(changed, lanes.clip(moved, low, high), base[:, None])
-        points = jnp.where(probes.untried & (lane == 0), probes.joined[:, None], points)
+        points = jnp.where(probes.untried & (index == 0), probes.joined[:, None], points)
         return Proposal(points, carry=ctx.kept)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
@@ -73,7 +73,7 @@ class CoordinateSearch(Phase):
         helped = ranking.better(score, base.score) & (points != base.position[:, None])
         chosen = ranking.argbest(score, helped)
         best = jnp.take_along_axis(points, chosen[:, None], 1, mode="clip")[:, 0]
-        # Where no change helped, the first lane is chosen, and it did not help either.
+        # Where no change helped, the first point is chosen, and it did not help either.
         found = ranking.better(lanes.take(score, chosen), base.score) & (best != base.position)
         joined = jnp.where(found, best, base.position)
         probes = probes.replace(

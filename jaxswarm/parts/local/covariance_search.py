@@ -13,12 +13,12 @@ from ..._model.context import Context, Setting
 from ..._model.swarm import Swarm
 from ...ranking import Score
 from ...spaces import Box
-from . import walls
+from ..geometry import centre_and_spread
+from . import box_transform
 from .gaussian import Gaussian
 from .lagrangian import Lagrangian
 from .progress import Progress
 from .restarts import Kind, Restarts
-from .spread import centre_and_spread
 
 _WIDEST = 0.4  # No scale grows beyond this share of the box's width.
 
@@ -75,15 +75,17 @@ class CovarianceSearch(Phase):
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
         z = jnp.concatenate([half, -half], 1)
-        return Proposal(walls.into_box(swarm.memory["search"].gaussian.points(z), ctx.box), carry=z)
+        return Proposal(
+            box_transform.into_box(swarm.memory["search"].gaussian.points(z), ctx.box), carry=z
+        )
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         search: Search = swarm.memory["search"]
         merit, lagrangian, batches = score, search.lagrangian, search.restarts.batches
         if lagrangian is not None:
-            merit, lagrangian = lagrangian.weigh(score, 1 / batches)
-        gaussian = search.gaussian.absorb(proposal.carry, ranking.ranks(merit))
-        progress = search.progress.seeing(score, 1 / batches)
+            merit, lagrangian = lagrangian.penalise(score, 1 / batches)
+        gaussian = search.gaussian.add_batch(proposal.carry, ranking.ranks(merit))
+        progress = search.progress.after_batch(score, 1 / batches)
         search = loops.only_if(
             gaussian.batches >= batches,
             lambda complete: self._advance(complete, swarm, ctx),
@@ -92,29 +94,32 @@ class CovarianceSearch(Phase):
         return swarm.remember(search=search).elect(proposal.points, score)
 
     def _begin(self, restarts: Restarts, point: Array, scale: Array, ctx: Context) -> Search:
-        mean = walls.out_of_box(point[:, None], ctx.box)[:, 0]
+        mean = box_transform.out_of_box(point[:, None], ctx.box)[:, 0]
         gaussian = Gaussian.around(mean, _limited(scale, ctx.box), ctx.dim <= self.correlated_up_to)
         rows = restarts.settled.constraints
-        lagrangian = None if rows is None else Lagrangian.fresh(len(rows))
-        return Search(gaussian, lagrangian, Progress.blank(restarts.settled), restarts)
+        lagrangian = None if rows is None else Lagrangian.initial(len(rows))
+        return Search(gaussian, lagrangian, Progress.initial(restarts.settled), restarts)
 
     def _advance(self, search: Search, swarm: Swarm, ctx: Context) -> Search:
         """The next generation, or the next run."""
         size, box = self.batch(ctx), ctx.box
         gaussian = search.gaussian.adapt(size)
         broken = ~jnp.isfinite(gaussian.scale + gaussian.mean).all()
-        mean, flipped = walls.folded(gaussian.mean[:, None], box)
+        mean, flipped = box_transform.folded(gaussian.mean[:, None], box)
         gaussian = gaussian.mirrored(mean[:, 0], flipped[:, 0])
         gaussian = gaussian.replace(scale=_limited(gaussian.scale, box))
 
         extent = jnp.log(jnp.where(gaussian.scale > 0, gaussian.scale, 1)).mean()
-        progress, restarts = search.progress.sized(extent), search.restarts.charged(size, ctx)
+        progress, restarts = (
+            search.progress.after_generation(extent),
+            search.restarts.after_generation(size, ctx),
+        )
         over = broken | _converged(gaussian, box) | progress.stalled(ctx.dim, restarts.batches)
-        over |= progress.hopeless(ctx.kept.score) & ~restarts.is_a(Kind.REFINING)
-        over |= restarts.overdue(progress.best, size, ctx)
+        over |= progress.far_behind(ctx.kept.score) & ~restarts.is_a(Kind.REFINING)
+        over |= restarts.must_refine(progress.best, size, ctx)
 
         def restart(ended: Search) -> Search:
-            following, point, reach = restarts.following(progress.best, swarm, size, ctx)
+            following, point, reach = restarts.next_run(progress.best, swarm, size, ctx)
             return self._begin(following, point, reach * box.width[:, 0], ctx)
 
         return loops.only_if(over, restart, Search(gaussian, search.lagrangian, progress, restarts))

@@ -67,16 +67,16 @@ class _Rates(NamedTuple):
     generation: Array
 
 
-def _rates(dim: int, freedoms: float, population: Array, mass: Array) -> _Rates:
-    """The rates for `freedoms` free entries. `mass` is mu_eff, the effective number of parents."""
-    one = 1 / (2 * (freedoms / dim + 1) * (dim + 1) ** 0.75 + mass / 2)
-    parents = mass + 1 / mass - 2 + population / (2 * population + 10)
+def _rates(dim: int, freedoms: float, population: Array, mu_eff: Array) -> _Rates:
+    """The rates for `freedoms` free entries. `mu_eff` is the effective number of parents."""
+    one = 1 / (2 * (freedoms / dim + 1) * (dim + 1) ** 0.75 + mu_eff / 2)
+    parents = mu_eff + 1 / mu_eff - 2 + population / (2 * population + 10)
     return _Rates(one, jnp.minimum(parents * one, 1 - one))
 
 
-def _faded(path: Array, step: Array, fade: Array) -> Array:
-    """A fading sum of steps that is standard normal if they are."""
-    return (1 - fade) * path + jnp.sqrt(fade * (2 - fade)) * step
+def _cumulated(path: Array, step: Array, rate: Array) -> Array:
+    """An evolution path: a fading sum of steps that is standard normal if they are."""
+    return (1 - rate) * path + jnp.sqrt(rate * (2 - rate)) * step
 
 
 class Gaussian(Node):
@@ -87,8 +87,8 @@ class Gaussian(Node):
         scale: (D,), each coordinate's standard deviation.
         root: (D, D) with rows of length 1; None if the coordinates are independent.
         inverse: The inverse of `root`.
-        pace: (D,), the fading sum of the mean's steps in z, whose length steers the scale.
-        trend: (D,), the same in `root @ z` and over a longer time, which stretches the shape.
+        pace: (D,), CMA-ES's p_sigma: the evolution path in z, whose length steers the scale.
+        trend: (D,), p_c: the same in `root @ z` and over a longer time. It adapts the covariance.
         drift: (D,), this generation's weighted sum of z.
         stretch: (D, D), this generation's weighted sum of `z z'`; or (D,), its diagonal.
         batches: How many batches are in those sums.
@@ -112,14 +112,14 @@ class Gaussian(Node):
         stretch = zero if root is None else jnp.zeros_like(root)
         return cls(mean, scale, root, root, zero, zero, zero, stretch, jnp.zeros(()))
 
-    def _turned(self, z: Array) -> Array:
+    def _correlated(self, z: Array) -> Array:
         return z if self.root is None else _matmul(self.root, z)
 
     def points(self, z: Array) -> Array:
         """(D, K) points for (D, K) standard normal draws."""
-        return self.mean[:, None] + self.scale[:, None] * self._turned(z)
+        return self.mean[:, None] + self.scale[:, None] * self._correlated(z)
 
-    def absorb(self, z: Array, ranks: Array) -> Self:
+    def add_batch(self, z: Array, ranks: Array) -> Self:
         """Add a batch of (D, K) draws with their ranks to the generation."""
         dim, weights = len(z), _weights_of(ranks)
         # A bad draw counts at the usual length, so that a long one cannot flatten the shape.
@@ -136,40 +136,42 @@ class Gaussian(Node):
     def adapt(self, size: int) -> Self:
         """The next generation's distribution, from batches of `size` draws in mirrored pairs."""
         dim, squares = len(self.mean), float((rank_weights(size).clip(0) ** 2).sum())
-        mass, population = self.batches / squares, self.batches * size
+        mu_eff, population = self.batches / squares, self.batches * size
         drift, stretch = self.drift / self.batches, self.stretch / self.batches
         # Under random ranks `gain * drift` has variance 1. The weights of a pair partly cancel.
         gain = jnp.sqrt(self.batches / (squares - (1 - squares) / (size - 1)))
-        shift = self._turned(drift)
+        shift = self._correlated(drift)
 
-        fade = (mass + 2) / (dim + mass + 5)
-        pace = _faded(self.pace, gain * drift, fade)
+        rate = (mu_eff + 2) / (dim + mu_eff + 5)
+        pace = _cumulated(self.pace, gain * drift, rate)
         length = jnp.sqrt((pace * pace).sum() / dim) / (1 - 1 / (4 * dim) + 1 / (21 * dim**2))
-        damping = 1 + fade + 2 * jnp.maximum(jnp.sqrt((mass - 1) / (dim + 1)) - 1, 0)
-        growth = jnp.minimum(fade / damping * (length - 1), 1)
+        damping = 1 + rate + 2 * jnp.maximum(jnp.sqrt((mu_eff - 1) / (dim + 1)) - 1, 0)
+        growth = jnp.minimum(rate / damping * (length - 1), 1)
 
-        alone = _rates(dim, dim, population, mass)
-        full = alone if self.root is None else _rates(dim, dim * (dim + 1) / 2, population, mass)
+        diagonal = _rates(dim, dim, population, mu_eff)
+        full = (
+            diagonal if self.root is None else _rates(dim, dim * (dim + 1) / 2, population, mu_eff)
+        )
         steady = length < 1.4 + 2 / (dim + 1)  # A scale that is far too small would fake a trend.
         stepped = self.replace(
             mean=self.mean + self.scale * shift,
             scale=self.scale * jnp.exp(growth),
             pace=pace,
-            trend=_faded(self.trend, steady * gain * shift, jnp.sqrt(mass * full.trend) / 2),
+            trend=_cumulated(self.trend, steady * gain * shift, jnp.sqrt(mu_eff * full.trend) / 2),
             drift=jnp.zeros_like(drift),
             stretch=jnp.zeros_like(stretch),
             batches=jnp.zeros(()),
         )
         if self.root is None:
-            return stepped._rescaled(stretch, alone)
-        return stepped._reshaped(stretch, full, (alone.generation / full.generation - 1) * 0.7)
+            return stepped._rescaled(stretch, diagonal)
+        return stepped._reshaped(stretch, full, (diagonal.generation / full.generation - 1) * 0.7)
 
     def _rescaled(self, stretch: Array, rates: _Rates) -> Self:
         change = rates.trend * (self.trend**2 - 1) + rates.generation * stretch
         return self.replace(scale=self.scale * jnp.exp(_limited(change) / 2))
 
-    def _reshaped(self, stretch: Array, rates: _Rates, haste: Array) -> Self:
-        """`root exp(change / 2)` to second order. The scales learn `1 + haste` times as fast."""
+    def _reshaped(self, stretch: Array, rates: _Rates, speedup: Array) -> Self:
+        """`root exp(change / 2)` to second order. The scales learn `1 + speedup` times as fast."""
         identity, path = jnp.eye(len(self.mean)), _matmul(self.inverse, self.trend)
         change = rates.trend * (jnp.outer(path, path) - identity) + rates.generation * stretch
         square = _matmul(change, change)
@@ -186,7 +188,7 @@ class Gaussian(Node):
         information = (1 + (self.inverse * self.inverse).sum(0)) / 2
         lengths = jnp.sqrt((root * root).sum(1))
         return self.replace(
-            scale=self.scale * lengths * jnp.exp(_limited(haste * gradient / information) / 2),
+            scale=self.scale * lengths * jnp.exp(_limited(speedup * gradient / information) / 2),
             root=root / lengths[:, None],
             inverse=inverse * lengths,
             trend=self.trend / lengths,

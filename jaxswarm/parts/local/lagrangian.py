@@ -15,7 +15,7 @@ from jax import Array
 from ... import lanes, ranking
 from ..._base.pytree import Node
 from ...ranking import Score
-from .spread import centre_and_spread
+from ..geometry import centre_and_spread
 
 # A stiffness is a penalty's weight when each quantity is in units of its spread. These are logs.
 _FIRST, _SOFTEST, _STIFFEST = math.log(1.5), math.log(0.2), math.log(30)
@@ -41,12 +41,12 @@ class Lagrangian(Node):
     caution: Array
 
     @classmethod
-    def fresh(cls, constraints: int) -> Self:
+    def initial(cls, constraints: int) -> Self:
         """Before any sample."""
         return cls(jnp.zeros(constraints), jnp.full(constraints, -jnp.inf, float), jnp.zeros(()))
 
-    def weigh(self, score: Score, share: Array) -> tuple[Score, Self]:
-        """A batch's scores with the constraints priced in, and the Lagrangian after that batch.
+    def penalise(self, score: Score, share: Array) -> tuple[Score, Self]:
+        """A batch's scores with the penalties added, and the Lagrangian after that batch.
 
         `share` is the batch's share of a generation.
         """
@@ -77,11 +77,11 @@ class Lagrangian(Node):
         pull = lanes.clip(pull + share * _LEARNING * stiffness * step, 0, _LARGE)
         multipliers = pull * unit / spread
         log_stiffness += share * jnp.where(outside > 1, _STIFFEN, -_SOFTEN)
-        starved = jnp.where(ranking.feasible(score).any(), -1, 1)
+        direction = jnp.where(ranking.feasible(score).any(), -1, 1)
         # Samples with no value rank last, and among themselves by their violation.
-        priced = Score(jnp.where(known, merit, jnp.inf), jnp.where(known, 0, score.violation))
-        return priced, type(self)(
+        penalised = Score(jnp.where(known, merit, jnp.inf), jnp.where(known, 0, score.violation))
+        return penalised, type(self)(
             jnp.where(varies & jnp.isfinite(multipliers), multipliers, 0),
             jnp.where(varies & (push > 0).any(1), log_stiffness - to_spreads, -jnp.inf),
-            lanes.clip(self.caution + share * _CAUTION_STEP * starved, 0, _MOST_CAUTION),
+            lanes.clip(self.caution + share * _CAUTION_STEP * direction, 0, _MOST_CAUTION),
         )

@@ -1,4 +1,4 @@
-"""A phase that runs now and then, and more often while it pays (our own design)."""
+"""A phase whose share of the iterations follows its success (our own design)."""
 
 from typing import Any
 
@@ -40,7 +40,7 @@ def gain(before: Score, after: Score) -> Array:
 
 
 class Occasional(Phase):
-    """Run a phase of one round in a share of the iterations, and in more when it earns them.
+    """Run a one-round phase in a share of the iterations, and more often while it improves.
 
     When the phase improves the best point, it earns a round for every two iterations that the other
     phases have lately needed to gain as much.

@@ -10,11 +10,11 @@ from ... import lanes, ranking
 from ..._base.pytree import Node
 from ..._model.swarm import best_score
 from ...ranking import Score
-from .spread import centre_and_spread
+from ..geometry import centre_and_spread
 
 _FADE = 0.2  # A generation's weight in a fading mean.
 _PATIENCE, _PATIENCE_PER_COORDINATE = 50, 4  # In generations of one batch.
-_HOPE = 30  # A run that is this many of its spreads behind the best point will not catch up.
+_FAR_BEHIND = 30  # A run that is this many of its spreads behind the best point will not catch up.
 
 
 class Progress(Node):
@@ -39,16 +39,16 @@ class Progress(Node):
     flat: Array
 
     @classmethod
-    def blank(cls, like: Score) -> Self:
+    def initial(cls, like: Score) -> Self:
         """A run that has seen nothing, for scores like that of one point."""
         unknown = jnp.full(1 if like.violation is None else 2, jnp.inf, float)
         zero = jnp.zeros(())
         return cls(ranking.unevaluated(like), unknown, unknown, unknown, unknown[0], zero, zero)
 
-    def seeing(self, score: Score, share: Array) -> Self:
+    def after_batch(self, score: Score, share: Array) -> Self:
         """The record after a batch that is a `share` of a generation."""
-        champion = best_score(score)
-        improved = ranking.better(champion, self.best)
+        batch_best = best_score(score)
+        improved = ranking.better(batch_best, self.best)
         rows = jnp.stack([row for row in (score.value, score.violation) if row is not None])
         known = jnp.isfinite(rows).all(0)
         centre, spread = centre_and_spread(rows, known)
@@ -60,7 +60,7 @@ class Progress(Node):
 
         level = faded(self.level, centre)
         return self.replace(
-            best=lanes.select(improved, champion, self.best),
+            best=lanes.select(improved, batch_best, self.best),
             level=level,
             lowest=jnp.minimum(level, self.lowest),
             spread=faded(self.spread, spread),
@@ -68,7 +68,7 @@ class Progress(Node):
             flat=jnp.where(flat & ~improved, self.flat + 1, 0),
         )
 
-    def sized(self, extent: Array) -> Self:
+    def after_generation(self, extent: Array) -> Self:
         """The record after a generation that left the log of the run's size at `extent`."""
         halved = extent < self.extent - math.log(2)
         return self.replace(
@@ -80,7 +80,7 @@ class Progress(Node):
         patience = _PATIENCE + _PATIENCE_PER_COORDINATE * dim / jnp.sqrt(batches)
         return (self.idle > patience) | (self.flat >= 3 + batches)
 
-    def hopeless(self, record: Score) -> Array:
-        """Whether the run is settling on something clearly worse than the score `record`."""
-        gap = jnp.minimum(self.best.value, self.level[0]) - record.value
-        return ranking.feasible(record) & (gap > _HOPE * self.spread[0])
+    def far_behind(self, overall_best: Score) -> Array:
+        """Whether the run is settling on something clearly worse than `overall_best`."""
+        gap = jnp.minimum(self.best.value, self.level[0]) - overall_best.value
+        return ranking.feasible(overall_best) & (gap > _FAR_BEHIND * self.spread[0])

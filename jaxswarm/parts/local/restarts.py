@@ -59,7 +59,7 @@ class Restarts(Node):
         """Whether the present run is of that kind."""
         return self.kind == int(kind)
 
-    def charged(self, size: int, ctx: Context) -> Self:
+    def after_generation(self, size: int, ctx: Context) -> Self:
         """After a generation. The population shrinks if the run could not otherwise end in time."""
         rate = _QUICK_SHARE * self.is_a(Kind.WIDE) - self.is_a(Kind.QUICK)
         most = jnp.floor(_batches_left(size, ctx) / (20 + 2 * ctx.dim))
@@ -67,19 +67,21 @@ class Restarts(Node):
             owed=self.owed + rate * self.batches, batches=lanes.clip(most, 1, self.batches)
         )
 
-    def overdue(self, best: Score, size: int, ctx: Context) -> Array:
+    def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether the last of the budget must go to a best point that is not this run's `best`."""
-        rough = ranking.better(ctx.kept.score, best) & ranking.better(ctx.kept.score, self.settled)
+        unrefined = ranking.better(ctx.kept.score, best) & ranking.better(
+            ctx.kept.score, self.settled
+        )
         # The first run is left alone: with a small budget, all of it would count as the last.
         late = (_batches_left(size, ctx) < 15 * ctx.dim) & ranking.usable(self.settled)
-        return rough & late & ~self.is_a(Kind.REFINING)
+        return unrefined & late & ~self.is_a(Kind.REFINING)
 
-    def following(
+    def next_run(
         self, best: Score, swarm: Swarm, size: int, ctx: Context
     ) -> tuple[Self, Array, Array]:
         """After a run that ended on `best`: the next, its (D,) first point, and its reach."""
-        record, box = ctx.kept.score, ctx.box
-        refining = ranking.better(record, best) & ranking.better(record, self.settled)
+        overall_best, box = ctx.kept.score, ctx.box
+        refining = ranking.better(overall_best, best) & ranking.better(overall_best, self.settled)
         # A run takes about 50 + 5 D generations, whatever its population.
         affordable = _batches_left(size, ctx) / (50 + 5 * ctx.dim)
         wide = ~refining & (self.owed <= 0) & (affordable >= 2)
@@ -93,7 +95,7 @@ class Restarts(Node):
             batches=jnp.where(wide, batches, 1),
             widest=jnp.where(wide, batches, self.widest),
             owed=self.owed,
-            settled=record,
+            settled=overall_best,
         )
 
         draws = ctx.rng.uniform((3 + ctx.dim,))

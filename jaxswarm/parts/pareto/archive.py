@@ -15,7 +15,7 @@ _LARGEST_COUNTED = 512  # Up to here, counting pairs is faster than a sort on a 
 
 
 class Archive(Keeper):
-    """Keeps the points that nothing offered dominates, each set of values once.
+    """Keeps the non-dominated points found so far, without repeats of the same values.
 
     Dominance is the ranking's, so the members are all feasible or all share the least violation,
     and a point with a NaN or +inf value never enters. The members fill the first slots; the rest
@@ -46,7 +46,7 @@ class Archive(Keeper):
         score = lanes.select(active, score, ranking.unevaluated(score))
         pool, scores = lanes.join((kept.position, kept.score), (points, score))
         members = self.prune(scores.value, non_dominated(scores), ctx)
-        slots = lanes_at(jnp.where(members, jnp.cumsum(members) - 1, self.size), self.size)
+        slots = indices_by_rank(jnp.where(members, jnp.cumsum(members) - 1, self.size), self.size)
         filled = jnp.arange(self.size) < members.sum()
         padding = kept.position, ranking.unevaluated(kept.score)
         position, score = lanes.select(filled, lanes.take((pool, scores), slots), padding)
@@ -60,7 +60,7 @@ class Archive(Keeper):
 
 
 def non_dominated(score: Score) -> Array:
-    """(T,): the usable lanes that no lane dominates. Of equal lanes, the first."""
+    """(T,): the usable points that no other dominates. Of equal points, the first."""
     index = jnp.arange(score.value.shape[1])
     numbers = [*score.value, *([] if score.violation is None else [score.violation])]
     repeats = index[:, None] < index
@@ -77,7 +77,7 @@ def _count(pairs: Array) -> Array:
 def normalised(value: Array, members: Array) -> Array:
     """(M, T) values with each objective's range over `members` mapped to [0, 1].
 
-    An objective that is constant gives 0, and so do the lanes outside `members`.
+    An objective that is constant gives 0, and so do the points outside `members`.
     """
     value = finite(value)
     low = jnp.where(members, value, jnp.inf).min(1, keepdims=True)
@@ -91,8 +91,8 @@ def finite(value: Array) -> Array:
     return -lanes.clip(-value, -limit, limit)
 
 
-def places(keys: Array, members: Array) -> Array:
-    """(T,): each lane's place by increasing key, the members first. Ties go to the lowest index."""
+def ranks_among(keys: Array, members: Array) -> Array:
+    """(T,): each point's rank by increasing key, the members first. Ties go to the lowest index."""
     keys, size = jnp.where(members, finite(keys), jnp.inf), len(keys)
     if size > _LARGEST_COUNTED:
         return ranking.ranks(Score(keys))
@@ -101,7 +101,7 @@ def places(keys: Array, members: Array) -> Array:
     return _count(distinct[:, None] < distinct)
 
 
-def lanes_at(place: Array, size: int) -> Array:
-    """(size,): the lane that has each place, or 0 if none has. Later places are left out."""
-    index = jnp.arange(len(place), dtype=jnp.int32)
-    return jnp.zeros(size, jnp.int32).at[place].set(index, mode="drop")
+def indices_by_rank(ranks: Array, size: int) -> Array:
+    """(size,): the point that has each rank, or 0 if none has. Later ranks are left out."""
+    index = jnp.arange(len(ranks), dtype=jnp.int32)
+    return jnp.zeros(size, jnp.int32).at[ranks].set(index, mode="drop")

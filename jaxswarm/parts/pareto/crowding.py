@@ -6,7 +6,7 @@ from jax import Array, lax
 
 from ... import lanes, loops
 from ..._model.context import Context
-from .archive import Archive, lanes_at, normalised, places
+from .archive import Archive, indices_by_rank, normalised, ranks_among
 from .leaders import ArchiveLeaders
 
 
@@ -14,10 +14,10 @@ def _links(value: Array, members: Array) -> Array:
     """(2, M, T): the member before and the member after in each objective. An end has itself."""
 
     def line(row: Array) -> Array:
-        place, size = places(row, members), len(row)
+        place, size = ranks_among(row, members), len(row)
         beside = place + jnp.array([[-1], [1]])
         exists = members & (beside >= 0) & (beside < members.sum())
-        return jnp.where(exists, lanes.take(lanes_at(place, size), beside), jnp.arange(size))
+        return jnp.where(exists, lanes.take(indices_by_rank(place, size), beside), jnp.arange(size))
 
     return jax.vmap(line, out_axes=1)(value)
 
@@ -59,9 +59,9 @@ class CrowdingArchive(Archive):
 
         def drop(carry: tuple[Array, Array]) -> tuple[Array, Array]:
             members, links = carry
-            turn = places(_distances(unit, links)[::-1], members[::-1])[::-1]
-            first_nearby = (turn <= lanes.take(turn, links)).all((0, 1))
-            leaving = first_nearby & (turn < members.sum() - self.size)
+            rank = ranks_among(_distances(unit, links)[::-1], members[::-1])[::-1]
+            first_nearby = (rank <= lanes.take(rank, links)).all((0, 1))
+            leaving = first_nearby & (rank < members.sum() - self.size)
             # No two neighbours leave together, so a link skips at most one member.
             beyond = _follow(links, links)
             beyond = jnp.where(beyond == links, jnp.arange(len(members)), beyond)
@@ -77,5 +77,7 @@ class CrowdingTournament(ArchiveLeaders):
         count, shape = jnp.maximum(members.sum(dtype=jnp.int32), 1), (ctx.particles,)
         first = ctx.rng.index(count, shape)
         second = (first + 1 + ctx.rng.index(jnp.maximum(count - 1, 1), shape)) % count
-        room = crowding_distances(value, members)
-        return jnp.where(lanes.take(room, first) >= lanes.take(room, second), first, second)
+        distances = crowding_distances(value, members)
+        return jnp.where(
+            lanes.take(distances, first) >= lanes.take(distances, second), first, second
+        )

@@ -5,12 +5,12 @@ from jax import Array
 
 from ..._model.algorithm import Requirements
 from ..._model.context import Context
-from .archive import Archive, normalised, places
+from .archive import Archive, normalised, ranks_among
 from .crowding import crowding_distances
 from .leaders import ArchiveLeaders
 
 
-def _cellmates(value: Array, members: Array, divisions: int) -> Array:
+def _same_cell(value: Array, members: Array, divisions: int) -> Array:
     """(T, T): whether i is a member in the cell of j, on a grid over the members' range."""
     together = members[:, None]
     for cell in jnp.minimum(jnp.floor(normalised(value, members) * divisions), divisions - 1):
@@ -18,7 +18,7 @@ def _cellmates(value: Array, members: Array, divisions: int) -> Array:
     return together
 
 
-def _enough(divisions: int) -> Requirements:
+def _check_divisions(divisions: int) -> Requirements:
     yield divisions >= 1, f"divisions = {divisions} makes no grid; pass 1 or more"
 
 
@@ -36,18 +36,18 @@ class GridArchive(Archive):
 
     def requirements(self) -> Requirements:
         yield from super().requirements()
-        yield from _enough(self.divisions)
+        yield from _check_divisions(self.divisions)
 
     def prune(self, value: Array, members: Array, ctx: Context) -> Array:
         # Queue each cell at random. The k-th of a queue leaves when the fullest cells hold k.
-        lot = ctx.rng.uniform(members.shape)
-        ahead = (_cellmates(value, members, self.divisions) & (lot[:, None] < lot)).sum(0)
-        crowded = places(-crowding_distances(value, members), members) / len(members)
-        return members & (places(ahead + crowded, members) < self.size)
+        sort_key = ctx.rng.uniform(members.shape)
+        ahead = (_same_cell(value, members, self.divisions) & (sort_key[:, None] < sort_key)).sum(0)
+        crowded = ranks_among(-crowding_distances(value, members), members) / len(members)
+        return members & (ranks_among(ahead + crowded, members) < self.size)
 
 
 class GridRoulette(ArchiveLeaders):
-    """Each particle draws a cell with odds of 1 over its members, and follows one of them.
+    """Each particle follows a member of a grid cell, drawn with weight 1 / the cell's count.
 
     Attributes:
         divisions: The number of equal parts that each objective's range is cut into.
@@ -56,10 +56,10 @@ class GridRoulette(ArchiveLeaders):
     divisions: int = 30
 
     def requirements(self) -> Requirements:
-        yield from _enough(self.divisions)
+        yield from _check_divisions(self.divisions)
 
     def choose(self, value: Array, members: Array, ctx: Context) -> Array:
-        crowd = _cellmates(value, members, self.divisions).sum(0).astype(float)
+        crowd = _same_cell(value, members, self.divisions).sum(0).astype(float)
         wheel = jnp.cumsum(jnp.where(members, 1 / crowd**2, 0))
         spin = ctx.rng.uniform((ctx.particles,)) * wheel[-1]
         return jnp.minimum((wheel[:, None] <= spin).sum(0), jnp.maximum(members.sum() - 1, 0))

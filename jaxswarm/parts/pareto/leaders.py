@@ -61,11 +61,11 @@ class DynamicNeighbourhood(ParetoTopology):
     def leaders(self, swarm: Swarm, ctx: Context) -> Array:
         if not swarm.score.several:
             raise ValueError("DynamicNeighbourhood needs several objectives; use another topology")
-        place = finite(swarm.score.value[:-1])
-        apart = norm(place[:, :, None] - place[:, None])
+        values = finite(swarm.score.value[:-1])
+        apart = norm(values[:, :, None] - values[:, None])
         nearness = jnp.where(jnp.eye(ctx.particles, dtype=bool), jnp.inf, -apart)
-        circle = lax.top_k(nearness, self.k + 1)[1].T
+        neighbours = lax.top_k(nearness, self.k + 1)[1].T
         best = swarm.personal_score
         last = Score(jnp.where(ranking.usable(best), best.value[-1], jnp.inf), best.violation)
-        row = ranking.argbest(lanes.take(last, circle), axis=0)
-        return lanes.take(swarm.personal_best, jnp.take_along_axis(circle, row[None], 0)[0])
+        row = ranking.argbest(lanes.take(last, neighbours), axis=0)
+        return lanes.take(swarm.personal_best, jnp.take_along_axis(neighbours, row[None], 0)[0])

@@ -5,7 +5,7 @@ from jax import Array, lax
 
 from ... import lanes, loops
 from ..._model.context import Context
-from .archive import Archive, normalised, places
+from .archive import Archive, normalised, ranks_among
 
 
 class MarginArchive(Archive):
@@ -31,8 +31,8 @@ class MarginArchive(Archive):
             against = jnp.where(members[:, None], margins, jnp.inf)
             least = against.min(0)
             rival = jnp.where(against == least, index[:, None], 0).max(0)
-            turn = places(jnp.where(extreme, jnp.inf, least)[::-1], members[::-1])[::-1]
-            leaving = (turn < lanes.take(turn, rival)) & (turn < members.sum() - self.size)
+            rank = ranks_among(jnp.where(extreme, jnp.inf, least)[::-1], members[::-1])[::-1]
+            leaving = (rank < lanes.take(rank, rival)) & (rank < members.sum() - self.size)
             return members & ~leaving
 
         return lax.while_loop(overflows, drop, ctx.carry(members))

@@ -6,7 +6,7 @@ from ..._base import capacity, checks
 from ..._model.problem import Problem
 from ...spaces import Real
 from ..registry import register
-from . import draws
+from . import random_numbers
 from .formulas import FORMULAS, LUNACEK_CENTRE, SCHWEFEL_ARGMIN, Instance, Peaks, rosenbrock_scale
 
 _PER_INSTANCE, _SECOND_SEED = 10_000, 1_000_000
@@ -18,7 +18,7 @@ _GALLAGHER = {21: (101, 5.0, 1000**0.5), 22: (21, 4.9, 1000.0)}
 
 
 def _optimum_at(function: int, seed: int, dim: int) -> np.ndarray:
-    drawn = draws.point(seed + _SECOND_SEED * (function == 12), dim)
+    drawn = random_numbers.point(seed + _SECOND_SEED * (function == 12), dim)
     match function:
         case 4:
             return np.where(np.arange(dim) % 2 == 0, abs(drawn), drawn)
@@ -27,13 +27,13 @@ def _optimum_at(function: int, seed: int, dim: int) -> np.ndarray:
         case 8:
             return 0.75 * drawn
         case 9 | 19:
-            return draws.rotation(seed, dim).sum(0) / (2 * rosenbrock_scale(dim))
+            return random_numbers.rotation(seed, dim).sum(0) / (2 * rosenbrock_scale(dim))
         case 20:
-            return np.copysign(SCHWEFEL_ARGMIN / 2, draws.uniform(seed, dim) - 0.5)
+            return np.copysign(SCHWEFEL_ARGMIN / 2, random_numbers.uniform(seed, dim) - 0.5)
         case 21 | 22:
-            return 0.8 * _GALLAGHER[function][1] * (2 * draws.uniform(seed, dim) - 1)
+            return 0.8 * _GALLAGHER[function][1] * (2 * random_numbers.uniform(seed, dim) - 1)
         case 24:
-            return np.copysign(LUNACEK_CENTRE / 2, draws.normal(seed, dim))
+            return np.copysign(LUNACEK_CENTRE / 2, random_numbers.normal(seed, dim))
     return drawn
 
 
@@ -41,9 +41,9 @@ def _peaks(function: int, seed: int, highest: np.ndarray, rotation: np.ndarray) 
     (count, reach, condition), dim = _GALLAGHER[function], len(highest)
 
     def shuffled_ramp(seed: int, size: int) -> np.ndarray:
-        return np.argsort(draws.uniform(seed, size)) / (size - 1)
+        return np.argsort(random_numbers.uniform(seed, size)) / (size - 1)
 
-    centres = reach * (2 * draws.uniform(seed, count * dim).reshape(count, dim) - 1)
+    centres = reach * (2 * random_numbers.uniform(seed, count * dim).reshape(count, dim) - 1)
     centres[0] = highest
     conditions = np.r_[condition, 1000 ** shuffled_ramp(seed, count - 1)]
     exponents = np.array([shuffled_ramp(seed + 1000 * i, dim) - 0.5 for i in range(count)])
@@ -76,10 +76,10 @@ def bbob(function: int, dim: int, instance: int = 1, *, offset: bool = True) -> 
     capacity.check_coordinates(f"bbob: dim = {dim}", dim if function in _UNROTATED else dim * dim)
     instance = _numbered("instance", instance, _LAST_INSTANCE)
     seed = _SEEDED_AS.get(function, function) + _PER_INSTANCE * instance
-    level = np.float64(draws.level(seed) if checks.flag("bbob: offset", offset) else 0)
+    level = np.float64(random_numbers.level(seed) if checks.flag("bbob: offset", offset) else 0)
     objective = Instance(FORMULAS[function - 1], _optimum_at(function, seed, dim), level)
     if function not in _UNROTATED:
-        r, q = draws.rotation(seed + _SECOND_SEED, dim), draws.rotation(seed, dim)
+        r, q = random_numbers.rotation(seed + _SECOND_SEED, dim), random_numbers.rotation(seed, dim)
         peaks = _peaks(function, seed, objective.optimum_at, q) if function in _GALLAGHER else None
         objective = objective.replace(r=r, q=q, peaks=peaks)
     return Problem(objective, Real(-5, 5, dim), optimum=level, name=f"bbob_f{function}")

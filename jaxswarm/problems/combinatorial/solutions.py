@@ -9,7 +9,7 @@ import numpy as np
 from ... import spaces
 from ..._model.problem import Problem
 from ...spaces.instances import FlowShop, JobShop, Network, Tour
-from . import drawing
+from . import plots
 from .graphs import Grower
 
 
@@ -28,7 +28,7 @@ class Route:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the tour, and return the Matplotlib axes."""
-        return drawing.tour(ax, self.cities, self._space.coordinates, self._space.distances)
+        return plots.tour(ax, self.cities, self._space.coordinates, self._space.distances)
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ class Tree:
 
     def plot(self, ax: Any = None, first: int = 0) -> Any:
         """Draw the tree with its nodes numbered from `first`, and return the Matplotlib axes."""
-        return drawing.tree(
+        return plots.tree(
             ax, self.edges + first, self.costs, self.root + first, self.terminals + first
         )
 
@@ -73,7 +73,7 @@ class Schedule:
 
     def plot(self, ax: Any = None, first: int = 0) -> Any:
         """Draw a Gantt chart, numbered from `first`, and return the Matplotlib axes."""
-        return drawing.gantt(ax, self.machines, self.starts, self.ends, first)
+        return plots.gantt(ax, self.machines, self.starts, self.ends, first)
 
 
 def solution(problem: Problem, x: Any) -> Any:

@@ -66,11 +66,11 @@ def mpso_tvac(
     step: Coefficient = Linear(1.0, 0.1),
     **shared: Unpack[AllOptions],
 ) -> Algorithm:
-    """`tvac_pso` with a jolt to one component of one velocity when the leader stalls.
+    """`tvac_pso` with a mutation of one component of one velocity when the leader stalls.
 
     Args:
-        probability: The chance of a jolt after an iteration that found nothing better.
-        step: The largest jolt, as a fraction of Vmax, or of half the box if there is none.
+        probability: The chance of a mutation after an iteration that found nothing better.
+        step: The largest mutation, as a fraction of Vmax, or of half the box if there is none.
     """
     reach = 0.5 if vmax is None else vmax
     return standard(VelocityMutation(Canonical(w, c1, c2), reach, step, probability), vmax)

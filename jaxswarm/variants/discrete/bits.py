@@ -18,7 +18,7 @@ from ...parts import (
 )
 from ..options import DiscreteOptions
 from ..registry import variant
-from .choices import chosen
+from .named_parts import named_part
 
 
 @variant("discrete", "Kennedy and Eberhart 1997", spaces="binary")
@@ -38,7 +38,7 @@ def binary_pso(
     when its probability is above a fixed number.
     """
     rule = BitSigmoid(Canonical(w, c1, c2), vmax, threshold)
-    jump = Jump(rule, chosen("local_search", local_search))
+    jump = Jump(rule, named_part("local_search", local_search))
     return Algorithm(RandomBits(), (jump,), encoding=BitEncoding())
 
 
@@ -53,7 +53,7 @@ def steiner_pso(
     c3: Coefficient = 2.0,
     **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
-    """Bits that steer a tree flip towards the bests, and about c3 of them at random.
+    """For Steiner trees: each bit flips towards the bests, and about c3 bits flip at random.
 
     The rule is our own, made to fit the cited authors' description; it is not their algorithm.
     """

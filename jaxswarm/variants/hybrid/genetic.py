@@ -65,7 +65,7 @@ def mutation_pso(
     share: float = 0.0,
     **shared: Unpack[SynchronousOptions],
 ) -> Algorithm:
-    """`pso` in which particles that crowd the leader have a coordinate drawn anew.
+    """`pso` in which particles close to the leader have a coordinate drawn anew.
 
     This is our own rule after the survey's description. The operator of the paper that the survey
     credits is `mpso_tvac`. Only particles whose p is in the worse half mutate, and they keep it.

@@ -7,7 +7,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import parts
-from jaxswarm.parts.discrete.rearranging import graft
+from jaxswarm.parts.discrete.permutation_operators import copy_slice
 from tests.harness import make_context, make_swarm
 
 N = 6
@@ -102,7 +102,7 @@ def test_c3dpso_prefers_the_bests_edges_then_its_own_then_near_cities():
 
 def test_the_order_crossover_by_hand():
     x, y = np.array([[0, 1, 2, 3, 4, 5], [3, 5, 0, 4, 1, 2]], np.int32)[..., None]
-    assert jax.jit(graft)(x, y, 2, 3)[:, 0].tolist() == [1, 2, 0, 4, 3, 5]
+    assert jax.jit(copy_slice)(x, y, 2, 3)[:, 0].tolist() == [1, 2, 0, 4, 3, 5]
 
 
 def test_general_pso_crosses_twice_and_reverses():

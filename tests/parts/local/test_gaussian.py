@@ -10,7 +10,7 @@ DIM, SIZE = 4, 8
 
 @jax.jit
 def generation(gaussian, z, ranks):
-    return gaussian.absorb(z, ranks).adapt(SIZE)
+    return gaussian.add_batch(z, ranks).adapt(SIZE)
 
 
 def evolve(value, generations, correlated=True):
@@ -37,7 +37,7 @@ def test_weights_fall_with_the_log_of_the_rank():
 def test_the_mean_moves_to_the_average_of_each_batch_s_better_half():
     z = np.random.default_rng(0).standard_normal((2, DIM, SIZE)).astype(np.float32)
     start = Gaussian.around(jnp.ones(DIM), jnp.full(DIM, 0.5), True)
-    after = generation(start.absorb(z[0], np.arange(SIZE)), z[1], np.arange(SIZE)[::-1])
+    after = generation(start.add_batch(z[0], np.arange(SIZE)), z[1], np.arange(SIZE)[::-1])
     good = rank_weights(SIZE).clip(0)
     np.testing.assert_allclose(after.mean, 1 + 0.5 * (z[0] @ good + z[1] @ good[::-1]) / 2, 1e-5)
 

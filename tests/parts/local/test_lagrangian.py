@@ -6,7 +6,7 @@ from jaxswarm.parts import Score
 from jaxswarm.parts.local.lagrangian import Lagrangian
 
 X = np.array([-0.5, -0.3, -0.1, 0.1, 0.3, 0.9], np.float32)
-weigh = jax.jit(Lagrangian.weigh)
+penalise = jax.jit(Lagrangian.penalise)
 
 
 def scored(value, constraint):
@@ -14,7 +14,7 @@ def scored(value, constraint):
 
 
 def test_the_first_merit_is_the_value_plus_a_one_sided_square():
-    merit, after = weigh(Lagrangian.fresh(1), scored(-X, X), 1.0)
+    merit, after = penalise(Lagrangian.initial(1), scored(-X, X), 1.0)
     g = X / abs(X - X.mean()).mean()
     expected = -g + 1.5 / 2 * np.maximum(g, 0) ** 2
     np.testing.assert_allclose(merit.value - merit.value[0], expected - expected[0], 1e-5)
@@ -22,24 +22,24 @@ def test_the_first_merit_is_the_value_plus_a_one_sided_square():
 
 
 def test_units_do_not_matter():
-    plain = scaled = Lagrangian.fresh(1)
+    plain = scaled = Lagrangian.initial(1)
     for _ in range(3):
-        merit, plain = weigh(plain, scored(-X, X), 1.0)
-        same, scaled = weigh(scaled, scored(-1e20 * X, 1e-12 * X), 1.0)
+        merit, plain = penalise(plain, scored(-X, X), 1.0)
+        same, scaled = penalise(scaled, scored(-1e20 * X, 1e-12 * X), 1.0)
     np.testing.assert_allclose(same.value, merit.value, 1e-3, 1e-4)
     np.testing.assert_allclose(scaled.multipliers, 1e32 * plain.multipliers, 1e-3)
 
 
 def test_a_broken_constraint_stiffens_and_a_distant_one_is_forgotten():
-    _, first = weigh(Lagrangian.fresh(1), scored(-X, X + 9), 1.0)
-    _, second = weigh(first, scored(-X, X + 9), 1.0)
+    _, first = penalise(Lagrangian.initial(1), scored(-X, X + 9), 1.0)
+    _, second = penalise(first, scored(-X, X + 9), 1.0)
     np.testing.assert_allclose(second.log_weights - first.log_weights, 0.3, 1e-4)
     assert second.multipliers == 0
     assert second.caution > first.caution > 0
-    assert weigh(second, scored(-X, X - 9), 1.0)[1].log_weights == -jnp.inf
+    assert penalise(second, scored(-X, X - 9), 1.0)[1].log_weights == -jnp.inf
 
 
 def test_a_point_with_no_value_ranks_last_and_harms_nothing():
-    merit, after = weigh(Lagrangian.fresh(1), scored(np.where(X < -0.4, np.nan, -X), X), 1.0)
+    merit, after = penalise(Lagrangian.initial(1), scored(np.where(X < -0.4, np.nan, -X), X), 1.0)
     assert list(np.isfinite(merit.value)) == [False] + [True] * 5
     assert np.isfinite(jnp.concatenate([after.multipliers, after.log_weights])).all()

@@ -2,7 +2,7 @@
 
 import re
 
-from . import cities, sheets, stp, tables, tsplib
+from . import cities, or_library, spreadsheets, stp, tsplib
 from .instance import Instance
 from .text import FormatError, Text
 
@@ -18,28 +18,32 @@ def instances(text: Text, kind: str | None, decimal: str | None) -> list[Instanc
                 raise FormatError(f"this is in {name} format, not kind={kind!r}; leave kind out")
             return [parser.parse(text.lines)]
     if kind is not None:
-        return [sheets.parse(text, kind, decimal)] if kind in _TOURS else tables.parse(text, kind)
+        return (
+            [spreadsheets.parse(text, kind, decimal)]
+            if kind in _TOURS
+            else or_library.parse(text, kind)
+        )
     if not any(character.isdigit() for line in text.lines for character in line.text):
         raise text.lines[0].error(
             f"{text.lines[0].excerpt} does not start a TSPLIB, STP, Steiner or shop file, or a "
             "table of cities or distances: it has no numbers"
         )
-    captions = tables.captions(text)
+    captions = or_library.captions(text)
     heading = re.findall(r"[^\s,;|#]+", captions.rpartition("\n")[2])
     if len(heading) <= 3 and cities.is_header(heading):  # Its first city could pass for sizes.
-        return [sheets.parse(text, None, decimal)]
+        return [spreadsheets.parse(text, None, decimal)]
     try:
-        return tables.parse(text, None)
-    except tables.OtherProblemError:
+        return or_library.parse(text, None)
+    except or_library.OtherProblemError:
         raise
     except FormatError as error:
-        if _SHOP_WORDS.search(captions) and tables.starts_with_sizes(text, loosely=True):
+        if _SHOP_WORDS.search(captions) and or_library.starts_with_sizes(text, loosely=True):
             raise
         as_shop = error
     try:
-        tour = sheets.parse(text, None, decimal)
+        tour = spreadsheets.parse(text, None, decimal)
     except FormatError:
-        if tables.starts_with_sizes(text, loosely=False):
+        if or_library.starts_with_sizes(text, loosely=False):
             raise as_shop from None
         raise
     if word := _SHOP_WORDS.search(captions):

@@ -30,7 +30,7 @@ class _Jolted(Rule):
 
 
 class VelocityRestart(_Jolted):
-    """Each component of the velocity that is exactly 0 becomes a jolt."""
+    """Each component of the velocity that is exactly 0 is drawn again at random."""
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
         velocity = self.rule(swarm, ctx)
@@ -38,10 +38,10 @@ class VelocityRestart(_Jolted):
 
 
 class VelocityMutation(_Jolted):
-    """After an iteration that found nothing better, jolt one coordinate of one particle.
+    """After an iteration that found nothing better, perturb one component of one velocity.
 
     Attributes:
-        probability: The chance of that jolt.
+        probability: The chance of that perturbation.
     """
 
     probability: float = 0.4

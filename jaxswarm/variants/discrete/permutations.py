@@ -22,10 +22,10 @@ from ...parts import (
 )
 from ..options import DiscreteOptions
 from ..registry import variant
-from .choices import chosen
+from .named_parts import named_part
 
 
-def _of_orders(jump: Jump, particles: int) -> Algorithm:
+def _permutation_swarm(jump: Jump, particles: int) -> Algorithm:
     return Algorithm(RandomOrders(), (jump,), particles, encoding=OrderEncoding())
 
 
@@ -39,9 +39,9 @@ def permutation_pso(
     local_search: Literal["2-opt", "or-opt", "insertion", "tabu"] | LocalSearch | None = None,
     **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
-    """A place's speed is its chance of taking the item that the best neighbour has there."""
+    """The velocity at an index is the chance of swapping in the best neighbour's item there."""
     rule = Swaps(Canonical(w, c1, c2, Ring(1)), vmax)
-    return _of_orders(Jump(rule, chosen("local_search", local_search)), 40)
+    return _permutation_swarm(Jump(rule, named_part("local_search", local_search)), 40)
 
 
 @variant("discrete", "Zhong, Zhang and Chen 2007", "recalled", "tour")
@@ -55,7 +55,9 @@ def c3dpso(
     **shared: Unpack[DiscreteOptions],
 ) -> Algorithm:
     """A tour is rebuilt from the bests' edges, then from its own, then from near cities."""
-    return _of_orders(Jump(EdgeSets(w, c1, c2, c3), chosen("local_search", local_search)), 30)
+    return _permutation_swarm(
+        Jump(EdgeSets(w, c1, c2, c3), named_part("local_search", local_search)), 30
+    )
 
 
 @variant("discrete", "after Gao, Zhou and Gao 2005", "own design", "permutation")
@@ -86,5 +88,9 @@ def general_pso(
         greedy: A particle stays where it was if the new point is worse.
         particles: The default size of the swarm.
     """
-    rule = Imitation(c1, c2, c3, chosen("crossover", crossover), chosen("mutation", mutation))
-    return _of_orders(Jump(rule, chosen("local_search", local_search), greedy), particles)
+    rule = Imitation(
+        c1, c2, c3, named_part("crossover", crossover), named_part("mutation", mutation)
+    )
+    return _permutation_swarm(
+        Jump(rule, named_part("local_search", local_search), greedy), particles
+    )

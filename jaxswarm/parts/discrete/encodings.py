@@ -23,7 +23,7 @@ def _refusal(space: Any, wanted: str) -> ValueError:
     )
 
 
-def only_space(setting: Setting, kind: type[S], wanted: str = "") -> S:
+def single_space(setting: Setting, kind: type[S], wanted: str = "") -> S:
     """The problem's one space. A ValueError names what is `wanted` if it is of another kind."""
     first, *others = spaces.members(setting.space)
     if others or not isinstance(first, kind):
@@ -52,10 +52,10 @@ class BitEncoding(Encoding):
 
 
 class OrderEncoding(Encoding):
-    """A position is the permutation."""
+    """A position is the permutation itself, not random keys to sort."""
 
     def check(self, setting: Setting) -> None:
-        only_space(setting, Permutation)
+        single_space(setting, Permutation)
 
     def decode(self, space: Any, position: Array) -> Any:
         return _as_point(space, position)
@@ -65,20 +65,20 @@ class OrderEncoding(Encoding):
 
 
 class RandomBits(Start):
-    """Fair coins."""
+    """Each bit is 0 or 1 with equal probability."""
 
     def points(self, ctx: Context) -> Array:
         return ctx.rng.chance(0.5, ctx.shape).astype(jnp.int32)
 
 
 class SparseBits(Start):
-    """Bits as dense as a tree problem expects. The first particle, all zero, is the greedy tree."""
+    """Sparse random bits for a tree problem. The first particle, all zero, is the greedy tree."""
 
     def check(self, setting: Setting) -> None:
-        only_space(setting, Network, "a problem from problems.steiner_tree or problems.multicast")
+        single_space(setting, Network, "a problem from problems.steiner_tree or problems.multicast")
 
     def points(self, ctx: Context) -> Array:
-        bits = ctx.rng.chance(only_space(ctx, Network).density, ctx.shape)
+        bits = ctx.rng.chance(single_space(ctx, Network).density, ctx.shape)
         return (bits & (jnp.arange(ctx.particles) > 0)).astype(jnp.int32)
 
 

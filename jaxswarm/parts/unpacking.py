@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def several(part: Any, names: str, *arguments: Any) -> tuple[Any, ...]:
+def call_and_unpack(part: Any, names: str, *arguments: Any) -> tuple[Any, ...]:
     """`part(*arguments)`, which must be a tuple of the comma-separated `names`."""
     returned = part(*arguments)
     is_sequence = isinstance(returned, tuple | list)

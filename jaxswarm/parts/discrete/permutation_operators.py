@@ -24,14 +24,14 @@ def scattered(values: Array, places: Array) -> Array:
     return jax.vmap(one, 1, 1)(jnp.broadcast_to(values, places.shape), places)
 
 
-def rows(orders: Array) -> Array:
+def row_indices(orders: Array) -> Array:
     """The column 0 to n - 1."""
     return jnp.arange(len(orders), dtype=jnp.int32)[:, None]
 
 
 def inverse(orders: Array) -> Array:
     """Where each item is."""
-    return scattered(rows(orders), orders)
+    return scattered(row_indices(orders), orders)
 
 
 def cyclic_neighbours(tours: Array) -> tuple[Array, Array]:
@@ -39,7 +39,7 @@ def cyclic_neighbours(tours: Array) -> tuple[Array, Array]:
     return scattered(jnp.roll(tours, 1, 0), tours), scattered(jnp.roll(tours, -1, 0), tours)
 
 
-def two_places(ctx: Context) -> tuple[Array, Array]:
+def two_indices(ctx: Context) -> tuple[Array, Array]:
     """For each particle, two distinct random places, the lower first. Both are 0 if n = 1."""
     shape = (ctx.particles,)
     first = ctx.rng.index(ctx.dim, shape)
@@ -63,7 +63,7 @@ def _rotated(row: Array, low: Array, high: Array, shift: Array) -> Array:
     return jnp.where((row >= low) & (row <= high), source, row)
 
 
-def graft(x: Array, y: Array, low: Array, high: Array) -> Array:
+def copy_slice(x: Array, y: Array, low: Array, high: Array) -> Array:
     """y in the places from `low` to `high`, and the other items in x's order."""
     place = lookup(inverse(y), x)
     copied = (place >= low) & (place <= high)
@@ -72,25 +72,25 @@ def graft(x: Array, y: Array, low: Array, high: Array) -> Array:
 
 
 class OrderCrossover(Part):
-    """Copy a random slice of the teacher into the same places; the rest keep their order."""
+    """Copy a random slice of the other parent into place; the other items keep their order."""
 
     def __call__(self, x: Array, teacher: Array, ctx: Context) -> Array:
         """The (n, N) children."""
-        return graft(x, teacher, *two_places(ctx))
+        return copy_slice(x, teacher, *two_indices(ctx))
 
 
 class PathCrossover(OrderCrossover):
-    """Copy a random path of the teacher's tour, however either tour is rotated or turned."""
+    """Copy a random path of the other parent's tour, whatever its first city and direction."""
 
     def __call__(self, x: Array, teacher: Array, ctx: Context) -> Array:
-        n, row = ctx.dim, rows(x)
+        n, row = ctx.dim, row_indices(x)
         x = lookup(x, (row + ctx.rng.index(n, (ctx.particles,))) % n)
         at = jnp.where(teacher == x[0], row, 0).sum(0, keepdims=True, dtype=jnp.int32)
         before, after = (lookup(teacher, (at + side) % n) for side in (-1, 1))
         turned = (before == x[1 % n]) | (after == x[-1])
         turned &= getattr(spaces.members(ctx.space)[0], "symmetric", True)
         path = lookup(teacher, (at + jnp.where(turned, -row, row)) % n)
-        return graft(x, path, jnp.int32(0), ctx.rng.index(n, (ctx.particles,)))
+        return copy_slice(x, path, jnp.int32(0), ctx.rng.index(n, (ctx.particles,)))
 
 
 class Rearrangement(Part):
@@ -105,7 +105,7 @@ class Reversal(Rearrangement):
     """Reverse a random slice of two or more items."""
 
     def __call__(self, x: Array, ctx: Context) -> Array:
-        return lookup(x, _reversed(rows(x), *two_places(ctx)))
+        return lookup(x, _reversed(row_indices(x), *two_indices(ctx)))
 
 
 class MixedMoves(Rearrangement):
@@ -115,7 +115,7 @@ class MixedMoves(Rearrangement):
     """
 
     def __call__(self, x: Array, ctx: Context) -> Array:
-        row, (low, high), shape = rows(x), two_places(ctx), (ctx.particles,)
+        row, (low, high), shape = row_indices(x), two_indices(ctx), (ctx.particles,)
         kind = ctx.rng.index(3, shape)
         run = jnp.minimum(1 + ctx.rng.index(2, shape) * ctx.rng.index(3, shape), high - low)
         shift = jnp.where(ctx.rng.chance(0.5, shape), run, high + 1 - low - run)
@@ -134,5 +134,5 @@ class DoubleBridge(Rearrangement):
     def __call__(self, x: Array, ctx: Context) -> Array:
         n, shape = ctx.dim, (ctx.particles,)
         first, second = 1 + ctx.rng.index(max(min(self.longest, (n - 1) // 2), 1), (2, *shape))
-        index = _rotated(rows(x), jnp.int32(0), first + second - 1, first)
+        index = _rotated(row_indices(x), jnp.int32(0), first + second - 1, first)
         return lookup(x, (index + ctx.rng.index(n, shape)) % n)

@@ -34,7 +34,7 @@ _NAMED: dict[str, tuple[type[Part], dict[str | None, Callable[[], Part | None]]]
 }
 
 
-def chosen(option: str, value: Any) -> Any:
+def named_part(option: str, value: Any) -> Any:
     """The part that an option's value stands for."""
     kind, named = _NAMED[option]
     return value if isinstance(value, kind) else named[checks.one_of(option, value, named)]()

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm.parts import Proposal, Score, evolution
+from jaxswarm.parts import Proposal, Score, non_swarm
 from tests.harness import make_context, make_swarm, random_swarm
 
 
@@ -32,7 +32,7 @@ def test_a_generation_is_rand_1_bin(cr):
 
 def test_four_members_draw_each_order_of_the_other_three():
     ctx = make_context(random_swarm(particles=4))
-    seen = {tuple(int(i[2]) for i in evolution._three_others(ctx)) for _ in range(60)}
+    seen = {tuple(int(i[2]) for i in non_swarm._three_others(ctx)) for _ in range(60)}
     assert seen == set(itertools.permutations([0, 1, 3]))
 
 
@@ -40,5 +40,5 @@ def test_a_trial_replaces_its_parent_unless_it_is_worse_or_was_not_evaluated():
     swarm = make_swarm([[2, 2, 2, 2]], score=lambda _: Score(jnp.array([4, 4, 4, jnp.nan])))
     proposal = Proposal(jnp.array([[1.0, -2, 3, 5]]), jnp.array([True, True, True, False]))
     score = Score(jnp.array([1, 4, 9, jnp.inf]))
-    after = evolution.DifferentialGeneration().accept(swarm, proposal, score, make_context(swarm))
+    after = non_swarm.DifferentialGeneration().accept(swarm, proposal, score, make_context(swarm))
     assert after.position.tolist() == [[1, -2, 2, 2]]

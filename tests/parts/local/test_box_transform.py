@@ -2,9 +2,9 @@ import jax
 import numpy as np
 
 import jaxswarm as js
-from jaxswarm.parts.local import walls
+from jaxswarm.parts.local import box_transform
 
-into_box, out_of_box = jax.jit(walls.into_box), jax.jit(walls.out_of_box)
+into_box, out_of_box = jax.jit(box_transform.into_box), jax.jit(box_transform.out_of_box)
 BOX = js.spaces.box_of((js.Real(0, 20), js.Integer(1, 20), js.Real(3, 3)))
 
 

@@ -1,4 +1,4 @@
-"""Phases that are not a swarm's: the yardsticks that swarms are measured against."""
+"""The phases of random search and differential evolution, to compare swarms with."""
 
 import jax.numpy as jnp
 from jax import Array
@@ -25,8 +25,8 @@ class UniformSampling(Phase):
 class DifferentialGeneration(Phase):
     """One generation of DE/rand/1/bin (Storn and Price 1997).
 
-    `v = x_a + f (x_b - x_c)` for three distinct other members. The trial takes each coordinate
-    from v with chance `cr`, and one coordinate always. It replaces its parent unless it is worse.
+    `v = x_a + f (x_b - x_c)` for three distinct other members. The trial vector takes each
+    coordinate from v with chance `cr`, and one always. It replaces its parent unless it is worse.
     """
 
     f: Coefficient = 0.5
@@ -49,8 +49,8 @@ class DifferentialGeneration(Phase):
         mutant = base + value_of(self.f, swarm, ctx) * (plus - minus)
         always = jnp.arange(ctx.dim)[:, None] == ctx.rng.index(ctx.dim, (ctx.particles,))
         crossed = always | ctx.rng.chance(value_of(self.cr, swarm, ctx), ctx.shape)
-        trial = jnp.where(crossed, mutant, swarm.position)
-        return Proposal(bounded(self.boundary, trial, swarm.velocity, ctx)[0])
+        trial_vector = jnp.where(crossed, mutant, swarm.position)
+        return Proposal(bounded(self.boundary, trial_vector, swarm.velocity, ctx)[0])
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         survives = proposal.active & ~ranking.better(swarm.score, score)

@@ -12,7 +12,7 @@ from .registry import variant
 
 @variant("yardstick", "Uniform sampling", origin="recalled")
 def random_search(**shared: Unpack[StartOption]) -> Algorithm:
-    """Independent uniform points: what any optimiser must beat."""
+    """Independent uniform points: a baseline that any optimiser should beat."""
     return Algorithm(UniformStart(), (UniformSampling(),))
 
 

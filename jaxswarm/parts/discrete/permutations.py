@@ -12,14 +12,14 @@ from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from ..velocity import Canonical
 from .jump import JumpRule
-from .rearranging import (
+from .permutation_operators import (
     OrderCrossover,
     Rearrangement,
     Reversal,
     lookup,
-    rows,
+    row_indices,
     swapped,
-    two_places,
+    two_indices,
 )
 
 
@@ -54,12 +54,12 @@ class Swaps(JumpRule):
             return swapped(x, x[d], jnp.where(follows[d], leaders[d], x[d]))
 
         x = lax.fori_loop(0, ctx.dim, follow, swarm.position, unroll=heuristics.unroll())
-        nudged = lookup(x, swapped(rows(x), *two_places(ctx)))
+        nudged = lookup(x, swapped(row_indices(x), *two_indices(ctx)))
         return jnp.where((x == leaders).all(0), nudged, x), velocity
 
 
 class Imitation(JumpRule):
-    """No velocity: cross with p, cross with l, and make a random move, each by chance.
+    """Crossover with p, crossover with l and a mutation, each by chance, in place of velocity.
 
     The move is certain for a particle that equals p or l by then.
 

@@ -9,17 +9,17 @@ from ..._model.algorithm import Proposal, Requirements
 from ..._model.context import Context
 from ..._model.swarm import Swarm
 from ...ranking import Score
-from .. import returns
 from ..move import Move, Operator
 from ..schedules import Coefficient, value_of
 from ..topologies import Topology
+from ..unpacking import call_and_unpack
 from ..velocity import Rule
 from .crowding import CrowdingTournament
 from .leaders import ParetoTopology
 
 
 class ParetoMove(Move):
-    """`Move`, for scores of which often neither is the better.
+    """`Move` for several objectives, where neither of two points may dominate the other.
 
     Attributes:
         mutation: Applied after the walls. It must keep the particles in the box.
@@ -44,14 +44,14 @@ class ParetoMove(Move):
         if self.mutation is None:
             return proposal
         moved = swarm.replace(position=proposal.points, velocity=proposal.carry)
-        position, velocity = returns.several(self.mutation, "position, velocity", moved, swarm, ctx)
+        position, velocity = call_and_unpack(self.mutation, "position, velocity", moved, swarm, ctx)
         return proposal.replace(points=position, carry=velocity)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         swarm = super().accept(swarm, proposal, score, ctx)
-        level = ranking.usable(score) & ~ranking.better(swarm.personal_score, score)
+        not_worse = ranking.usable(score) & ~ranking.better(swarm.personal_score, score)
         best, best_score = lanes.select(
-            level & ctx.rng.chance(self.renewal, (ctx.particles,)),
+            not_worse & ctx.rng.chance(self.renewal, (ctx.particles,)),
             (proposal.points, score),
             (swarm.personal_best, swarm.personal_score),
         )
