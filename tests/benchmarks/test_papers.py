@@ -69,7 +69,9 @@ def test_a_suites_members_are_the_librarys_functions_in_one_structure():
         for moved, expected in ((False, plain), (True, js.problems.shifted(plain, 1))):
             problem = member(problems, name, moved)
             structures.add(jax.tree.structure(problem))
-            np.testing.assert_allclose(problem.objective(x), expected.objective(x), 1e-5)
+            np.testing.assert_allclose(
+                problem.objective(x, *problem.args), expected.objective(x), 1e-5
+            )
     assert len(structures) == 1
 
 
