@@ -8,7 +8,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm.experiments import plots
-from jaxswarm.variants import options
+from jaxswarm.variants import options, registry
 from tests import public_names
 from tests.public_names import RECORD, additions, breaks, current, handed_over
 
@@ -71,8 +71,9 @@ def test_renaming_the_asynchronous_option_is_noticed(monkeypatch, broken_in):
 
 
 def test_dropping_the_name_of_a_boundary_is_noticed(monkeypatch, broken_in):
+    # The last name, so that putting it back keeps the order that the catalogue prints.
     found = broken_in(
-        public_names.recipes, lambda: monkeypatch.delitem(options._BOUNDARIES, "wrap"), ["pso"]
+        public_names.recipes, lambda: monkeypatch.delitem(options._BOUNDARIES, "skip"), ["pso"]
     )
     assert found == {"variants.pso(boundary) takes"}
 
@@ -95,8 +96,9 @@ def test_changing_how_a_rule_is_called_is_noticed(monkeypatch, broken_in, call):
 
 def test_changing_a_default_that_is_a_part_is_noticed(monkeypatch, broken_in):
     def change():
-        defaults = inspect.unwrap(js.variants.ldw_pso).__kwdefaults__
-        monkeypatch.setitem(defaults, "w", js.parts.Linear(0.9, 0.3))
+        build = inspect.unwrap(js.variants.ldw_pso)
+        monkeypatch.setitem(build.__kwdefaults__, "w", js.parts.Linear(0.9, 0.3))
+        monkeypatch.setattr(js.variants.ldw_pso, "__signature__", registry._signature(build))
 
     found = broken_in(public_names.describe, change, "variants.ldw_pso", js.variants.ldw_pso)
     assert found == {"variants.ldw_pso(w).last = 0.4"}
