@@ -1,5 +1,7 @@
+import contextlib
 import gc
 import os
+import threading
 from importlib.metadata import version
 from pathlib import Path
 
@@ -21,6 +23,39 @@ jax.config.update("jax_traceback_in_locations_limit", 0)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_stray_threads():
+    """A stopped study's blocks end unseen. The next test must not count what they do."""
+    yield
+    for thread in threading.enumerate():
+        if thread.name.startswith("jaxswarm"):
+            thread.join(60)
+
+
+@pytest.fixture
+def no_compiling():
+    """A context in which any compilation fails the test."""
+
+    @contextlib.contextmanager
+    def context():
+        compiled = []
+
+        def listen(event, seconds, **details):
+            if event.endswith("backend_compile_duration"):
+                compiled.append(details)
+
+        jax.monitoring.register_event_duration_secs_listener(listen)
+        try:
+            yield
+            assert not compiled
+            jax.jit(lambda: 1)()
+            assert compiled, "the listener hears nothing"
+        finally:
+            jax.monitoring.unregister_event_duration_listener(listen)
+
+    return context
 
 
 @pytest.fixture

@@ -50,11 +50,18 @@ print("RESULT", json.dumps(found))
 
 
 @pytest.fixture(scope="module")
-def found():
+def address():
+    """A port for the coordinator. While it is bound here, the system gives it to no one else."""
+    with socket.socket() as held:
+        for option in (socket.SO_REUSEADDR, socket.SO_REUSEPORT):
+            held.setsockopt(socket.SOL_SOCKET, option, 1)
+        held.bind(("127.0.0.1", 0))
+        yield f"127.0.0.1:{held.getsockname()[1]}"
+
+
+@pytest.fixture(scope="module")
+def found(address):
     """What each process found."""
-    with socket.socket() as spare:
-        spare.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{spare.getsockname()[1]}"
     direct = {k: v for k, v in environment().items() if not k.lower().endswith("_proxy")}
     commands = [[sys.executable, "-c", PROGRAM, address, str(rank)] for rank in range(2)]
     workers = [subprocess.Popen(c, env=direct, stdout=subprocess.PIPE, text=True) for c in commands]

@@ -214,21 +214,17 @@ def test_without_history_memory_does_not_grow_with_iterations():
     assert used(1_000_000) == used(1000)
 
 
-def test_a_run_without_jit_is_never_stale_and_compiles_once():
-    centre, compiles = np.zeros(3), []
-    jax.monitoring.register_event_duration_secs_listener(
-        lambda event, *_, **__: compiles.append(event) if "backend_compile" in event else None
-    )
+def test_a_run_without_jit_is_never_stale_and_compiles_once(no_compiling):
+    centre = np.zeros(3)
 
     def solve():
         problem = js.Problem(lambda x: ((x - centre) ** 2).sum(), js.Real(-5, 5, 3))
         return np.asarray(js.run(0, small(problem, iterations=100)).x)
 
     np.testing.assert_allclose(solve(), 0, atol=0.01)
-    before = len(compiles)
     centre += 2
-    np.testing.assert_allclose(solve(), 2, atol=0.01)
-    assert 0 < before == len(compiles)
+    with no_compiling():
+        np.testing.assert_allclose(solve(), 2, atol=0.01)
 
 
 def test_a_config_traced_in_float64_still_runs_in_float32():

@@ -1,8 +1,6 @@
-import os
-import signal
+import collections
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import jax
@@ -56,42 +54,47 @@ def test_a_checkpoint_from_any_moment_ends_like_an_unbroken_run(path):
     toy.assert_same(js.load(path).result(), unbroken.result())
 
 
-# The child saves two checkpoints in turn for ever, so nearly every signal lands inside a save.
-# While it is stopped, the file is what a kill at that moment would leave.
+# The child saves two checkpoints in turn. It waits for its parent after each call that can change a
+# file, and while it waits, the folder is what a kill at that moment would leave.
 SAVER = """
-import sys
+import io, os, sys
 import jaxswarm as js
 searches = [js.load(name) for name in sys.argv[1:]]
-print(flush=True)
-while True:
-    for search in searches:
-        search.save(sys.argv[1])
+
+def wait(frame, event, function):
+    if event == "c_return" and (
+        function.__module__ in (os.name, "io", "_io") or isinstance(function.__self__, io.IOBase)
+    ):
+        print(flush=True)
+        input()
+
+sys.setprofile(wait)
+for search in reversed(searches):
+    search.save(sys.argv[1])
 """
 
 
-@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="it needs POSIX signals")
 def test_a_process_killed_while_it_saves_leaves_a_file_that_resumes_exactly(path):
-    unbroken, later = toy.optimizer(), path.with_name("later.npz")
+    unbroken, later, counts = toy.optimizer(), path.with_name("later.npz"), []
     for file in (path, later):
         toy.drive(unbroken, rounds=4)
         unbroken.save(file)
+        counts.append(unbroken.evaluations)
     command = [sys.executable, "-c", SAVER, path, later]
-    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE) as child:
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    seen, mid_save = {}, collections.Counter()
+    with subprocess.Popen(command, cwd=ROOT, **pipes) as child:
         try:
-            assert child.stdout.readline()
-            counts, mid_save = set(), 0
-            for pause in np.random.default_rng(0).uniform(0, 0.004, 5000):
-                child.send_signal(signal.SIGCONT)
-                time.sleep(pause)
-                child.send_signal(signal.SIGSTOP)
-                os.waitpid(child.pid, os.WUNTRACED)
-                counts.add(int(npz.read(path, "optimizer", 1)[2]["state/evaluations"]))
-                mid_save += any(path.parent.glob(".*.partial"))
-                if mid_save >= 25 and len(counts) == 2:
-                    break
+            while mid_save[counts[1]] < 25:
+                assert child.stdout.readline()
+                if (contents := path.read_bytes()) not in seen:
+                    seen[contents] = int(npz.read(path, "optimizer", 1)[2]["state/evaluations"])
+                mid_save[seen[contents]] += any(path.parent.glob(".*.partial"))
+                child.stdin.write(b"\n")
         finally:
             child.kill()
-    assert mid_save >= 25
+    assert list(seen.values()) == counts
+    assert mid_save[counts[0]] >= 25
     resumed = js.Optimizer.load(path)
     toy.drive(resumed)
     toy.drive(unbroken)

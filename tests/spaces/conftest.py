@@ -1,3 +1,0 @@
-from tests.solve.conftest import no_compiling
-
-__all__ = ["no_compiling"]
