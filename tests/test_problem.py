@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jaxswarm as js
-from jaxswarm._model import problem
+from jaxswarm._model import conversions
 
 SPACE = js.Real(0, 1, 2)
 score = jax.jit(js.Problem.score)
@@ -30,7 +30,7 @@ def test_a_nan_constraint_is_violated():
 class TestReturned:
     @pytest.mark.parametrize("returned", [1, True, [1.0], np.ones((1, 1)), np.int8(1)])
     def test_a_lone_number_is_a_scalar(self, returned, xp):
-        value = problem.as_value(returned, False, xp)
+        value = conversions.as_value(returned, False, xp)
         assert (value.shape, value.dtype.kind, value.item()) == ((), "f", 1)
 
     @pytest.mark.parametrize(
@@ -48,13 +48,13 @@ class TestReturned:
     )
     def test_anything_else_is_refused(self, returned, several, message, xp):
         with pytest.raises((TypeError, ValueError), match=message):
-            problem.as_value(returned, several, xp)
+            conversions.as_value(returned, several, xp)
 
     def test_constraints_are_any_pytree_of_numbers_but_not_flags(self, xp):
         returned = {"a": 1, "b": [np.array([[2.0, 3.0]])]}
-        assert problem.as_constraints("equalities", returned, xp).tolist() == [1, 2, 3]
+        assert conversions.as_constraints("equalities", returned, xp).tolist() == [1, 2, 3]
         with pytest.raises(TypeError, match="return a - b"):
-            problem.as_constraints("equalities", [1.0, np.True_], xp)
+            conversions.as_constraints("equalities", [1.0, np.True_], xp)
 
 
 def test_a_list_of_constraints_is_one_function_and_a_lone_arg_is_a_tuple():

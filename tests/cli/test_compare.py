@@ -1,3 +1,4 @@
+import inspect
 import json
 import os
 import tempfile
@@ -7,7 +8,7 @@ import pytest
 
 import jaxswarm as js
 from jaxswarm import cli
-from jaxswarm.cli import compare, main
+from jaxswarm.cli import compare
 
 SMALL = (
     "compare --variants pso:w=0.5 pso:w=0.9 --problems sphere --dim 3 --trials 8 --evaluations 2e3"
@@ -19,7 +20,7 @@ def caches(monkeypatch, tmp_path):
     """Each test runs in its own folder, and notes that the cache was asked for."""
     calls = []
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(main, "enable_cache", lambda: calls.append(1))
+    monkeypatch.setattr(inspect.getmodule(cli.main), "enable_cache", lambda: calls.append(1))
     return calls
 
 

@@ -1,10 +1,12 @@
+import inspect
+
 import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
 import jaxswarm as js
-from jaxswarm.experiments import compare, labels
+from jaxswarm.experiments import labels
 from jaxswarm.problems import sphere
 from jaxswarm.variants import pso
 
@@ -12,7 +14,8 @@ from jaxswarm.variants import pso
 @pytest.fixture
 def planned(monkeypatch):
     """`compare` up to the point where it would run: its cells and configs."""
-    monkeypatch.setattr(compare, "conduct", lambda key, cells, configs, *_: (cells, configs))
+    module = inspect.getmodule(js.compare)
+    monkeypatch.setattr(module, "run_study", lambda key, cells, configs, *_: (cells, configs))
     return js.compare
 
 
