@@ -24,6 +24,20 @@ jax.config.update("jax_traceback_in_locations_limit", 0)
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 
+QUICK = "not slow"
+
+
+def pytest_configure(config):
+    """A bare `pytest` runs the quick selection. A path, `-k` or `-m` gets all that it names."""
+    option = config.option
+    if not (option.file_or_dir or option.keyword or option.markexpr or config.getoption("lf", 0)):
+        option.markexpr = QUICK
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if config.option.markexpr == QUICK:
+        terminalreporter.write_line("This was the quick selection; `pytest tests` runs everything.")
+
 
 @pytest.fixture(autouse=True)
 def no_stray_threads():

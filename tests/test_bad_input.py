@@ -103,6 +103,7 @@ def test_traced_bad_input_gives_the_invalid_status():
     assert "6 of 7 trials: invalid input" in result.message
 
 
+@pytest.mark.slow
 def test_seeds_and_old_keys_work():
     expected = js.run(jax.random.key(0), config()).x
     for key in (0, np.int64(0), jax.random.PRNGKey(0)):
@@ -112,6 +113,7 @@ def test_seeds_and_old_keys_work():
     assert js.run(jax.random.key(0, impl="rbg"), config()).value < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_the_search_goes_on_from_a_start_with_no_number(bad):
     space = js.Real(-1, 1, 2, start=(0.5, 1))
@@ -121,6 +123,7 @@ def test_the_search_goes_on_from_a_start_with_no_number(bad):
     assert result.value < 1e-2
 
 
+@pytest.mark.slow
 def test_failures_say_why():
     nowhere = solve(lambda x: x[0] * jnp.nan)
     assert not nowhere.success
@@ -130,6 +133,7 @@ def test_failures_say_why():
     assert "no feasible point" in repr(infeasible)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "wrap", [lambda v: v[None], lambda v: v > 0, lambda v: (v > 0).astype(int)]
 )
@@ -139,12 +143,14 @@ def test_a_one_element_array_a_bool_and_an_int_are_scalars(wrap):
     assert result.value <= 0
 
 
+@pytest.mark.slow
 def test_no_iterations_and_a_lone_particle():
     result = run(0, js.Config(js.problems.sphere(1), "acpso", particles=1, iterations=0))
     assert (result.evaluations, result.history.value.shape) == (1, (1,))
     assert result.value == result.x[0] ** 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["clamp", "skip"])
 def test_a_diverging_swarm_stays_finite(boundary):
     algorithm = variants.pso(w=2, vmax=None, boundary=boundary)
@@ -191,6 +197,7 @@ def test_a_comparison_checks_the_number_of_objectives_before_any_work():
         js.compare(0, ["pso", "smpso"], [SPHERE])
 
 
+@pytest.mark.slow
 def test_mixed_choices_keep_their_types_and_a_masked_value_is_a_failure(tmp_path):
     search = js.Optimizer(js.Choice([2, 0.5, True]), "pso")
     search.save(tmp_path / "search.npz")

@@ -15,6 +15,7 @@ print(js.run(0, js.Config(js.problems.sphere(2), "pso", iterations=3)).value, an
 """
 
 
+@pytest.mark.slow
 def test_a_second_process_reuses_the_compiled_program(tmp_path):
     settings = {"XDG_CACHE_HOME": str(tmp_path), "JAX_COMPILATION_CACHE_DIR": ""}
     first, second = (python("-c", PROGRAM, **settings).split() for _ in range(2))

@@ -14,18 +14,23 @@ import pytest
 from jax.sharding import Mesh, PartitionSpec
 
 import jaxswarm as js
+from jaxswarm._backend import form
 from jaxswarm._base.pytree import with_fields
 from jaxswarm._compile.batching import trial_keys
 from tests.cases import ILLEGAL, problem_for
+from tests.selection import VARIANTS
 
 KEY = jax.random.key(7)
 PARTICLES, BUDGET, TRIALS = 12, 307, 2
 
 
-# The group keeps one variant's tests on one worker, where they share its compiled run.
+def marks(name):
+    """The group keeps one variant's tests on one worker, where they share its compiled run."""
+    return [pytest.mark.xdist_group(name), *([] if name in VARIANTS else [pytest.mark.slow])]
+
+
 @pytest.fixture(
-    scope="module",
-    params=[pytest.param(n, marks=pytest.mark.xdist_group(n)) for n in js.variants.names()],
+    scope="module", params=[pytest.param(n, marks=marks(n)) for n in js.variants.names()]
 )
 def name(request):
     return request.param
@@ -105,21 +110,33 @@ def test_steps_under_shard_map_and_vmap_match_the_run_and_end_at_a_fixed_point(n
     _, config, result = batch(name)
     alone = config.replace(trials=None, history=None)
 
-    def stepped(key):
-        def step(state, _):
-            return js.step(state, alone), state
-
-        return jax.lax.scan(step, js.init(key, alone), length=alone.length + 2)[1]
+    def stepped(keys, steps):
+        step = jax.vmap(lambda state: js.step(state, alone))
+        start = jax.vmap(lambda key: js.init(key, alone))(keys)
+        return jax.lax.fori_loop(0, steps, lambda _, states: step(states), start)
 
     mesh, spec = Mesh(jax.devices(), ("trials",)), PartitionSpec("trials")
-    sharded = jax.shard_map(jax.vmap(stepped), mesh=mesh, in_specs=spec, out_specs=spec)
-    # In another batch, and in another place in it, trial 1 draws the same numbers.
-    states = trial(jax.device_get(jax.jit(sharded)(trial_keys(KEY, 4)[::-1])), 2)
+    specs = {"in_specs": (spec, PartitionSpec()), "out_specs": spec}
+    sharded = jax.jit(jax.shard_map(stepped, mesh=mesh, **specs))
+    if name not in VARIANTS:  # Only the form that runs is traced. JAXSWARM_FORM picks the other.
+        sharded = form.for_this_machine(sharded)
+    keys = trial_keys(KEY, 4)[::-1]
+
+    def after(steps):
+        # In another batch, and in another place in it, trial 1 draws the same numbers.
+        return trial(jax.device_get(sharded(keys, steps)), 2)
+
     history = trial(result.history, 1)
-    np.testing.assert_allclose(states.position[:3], history.position[:3], 1e-4, 1e-4)
-    np.testing.assert_array_equal(states.evaluations[:3], history.evaluations[:3])
-    assert states.evaluations[-1] == BUDGET
-    chex.assert_trees_all_equal(trial(states, -1), trial(states, int(states.done.argmax())))
+    for steps in range(3):
+        state = after(steps)
+        np.testing.assert_allclose(state.position, history.position[steps], 1e-4, 1e-4)
+        assert state.evaluations == history.evaluations[steps]
+    last = after(alone.length + 1)
+    assert last.evaluations == BUDGET
+    end = int(last.iterations)
+    assert last.done
+    assert not after(end - 1).done
+    chex.assert_trees_all_equal(last, after(end))
 
 
 def test_lowers_for_accelerators_with_no_host_callback(name):

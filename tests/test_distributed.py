@@ -12,7 +12,7 @@ import pytest
 import jaxswarm as js
 from tests.processes import environment
 
-pytestmark = pytest.mark.xdist_group("distributed")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("distributed")]
 
 PROGRAM = """
 import json, sys

@@ -88,6 +88,7 @@ def meanwhile(monkeypatch, action):
     monkeypatch.setattr(dispatch.Dispatcher, "run", interrupted)
 
 
+@pytest.mark.slow
 def test_a_tilde_is_the_home_folder(savers, study, tmp_path, monkeypatch):
     (home := tmp_path / "home").mkdir()
     monkeypatch.setenv("HOME", str(home))
@@ -207,6 +208,7 @@ def test_a_finished_study_opens_where_no_lock_can_be_made(study, monkeypatch):
     assert_same(small_sweep(path="s.npz"), study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flag", ["--json=out.json", "--plot=out.svg"])
 def test_solve_names_the_file_that_found_no_room(flag, tmp_path, monkeypatch, capsys):
     (tmp_path / "cities.csv").write_text("x,y\n0,0\n0,1\n2,1\n2,0\n3,3\n")

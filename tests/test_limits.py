@@ -32,6 +32,7 @@ def of(move):
     return js.Algorithm(parts.UniformStart(), (move,), particles=8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accelerated", [False, True])
 @pytest.mark.parametrize("kind", [Sparing, Dear])
 def test_a_phase_that_spends_less_than_its_cost_still_spends_the_budget(
@@ -46,6 +47,7 @@ def test_a_phase_that_spends_less_than_its_cost_still_spends_the_budget(
     assert (np.diff(result.history.value) <= 0).all()
 
 
+@pytest.mark.slow
 def test_so_it_does_in_a_study_and_on_the_host():
     algorithm = of(Sparing(parts.Canonical()))
     cell = js.compare(0, algorithm, SPHERE, trials=1, evaluations=400).cells[0]
@@ -55,6 +57,7 @@ def test_so_it_does_in_a_study_and_on_the_host():
     assert result.evaluations == result.history.evaluations[-1] == 400
 
 
+@pytest.mark.slow
 def test_a_phase_that_spends_nothing_still_ends():
     config = js.Config(SPHERE, of(Sparing(parts.Canonical(), share=0)), evaluations=400)
     result = js.run(0, config)
@@ -79,6 +82,7 @@ def test_a_finished_state_goes_on_under_larger_limits(before, later):
     assert (state.iterations, state.evaluations, state.done) == (5, 48, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accelerated", [False, True])
 def test_a_history_on_tapes_is_the_same_history(accelerated, monkeypatch):
     monkeypatch.setenv(form.VARIABLE, "accelerator" * accelerated)
@@ -94,6 +98,7 @@ def test_a_history_on_tapes_is_the_same_history(accelerated, monkeypatch):
     np.testing.assert_array_equal(result.history.value[:, -1], result.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("host", [False, True])
 def test_a_very_long_history_ends_where_the_search_did(host, tmp_path, monkeypatch):
     monkeypatch.setenv("JAXSWARM_MEMORY_GB", "0.2")
@@ -108,6 +113,7 @@ def test_a_very_long_history_ends_where_the_search_did(host, tmp_path, monkeypat
     np.testing.assert_array_equal(again.history.value, result.history.value)
 
 
+@pytest.mark.slow
 def test_step_goes_on_from_such_a_history():
     config = js.Config(SPHERE, "pso", particles=8, iterations=history.LONGEST_PADDED)
     state = js.init(0, config)

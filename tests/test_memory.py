@@ -74,6 +74,7 @@ def test_large_runs_and_spaces_are_refused(two_gigabytes, call, cause):
         call()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "call",
     [
@@ -94,6 +95,7 @@ def test_a_users_part_is_refused_at_every_entry_point(call, monkeypatch):
         call(pairwise())
 
 
+@pytest.mark.slow
 def test_an_objectives_arrays_count_unless_xla_fuses_them_away(monkeypatch):
     def start(reduce):
         def objective(x):

@@ -29,6 +29,7 @@ class Shown(parts.Canonical):
         return super().prepare(swarm, ctx).remember(shown=self.coefficients(swarm, ctx)[:2])
 
 
+@pytest.mark.slow
 def test_two_random_weights_keep_their_own_ranges_unless_they_are_to_share():
     algorithm = of(parts.Move(Shown(parts.RandomInertia(0.4, 0.6), parts.RandomInertia(1.5, 2.5))))
     memory = after(algorithm).state.memory
@@ -41,6 +42,7 @@ def test_two_random_weights_keep_their_own_ranges_unless_they_are_to_share():
     )
 
 
+@pytest.mark.slow
 def test_two_learning_rules_keep_their_own_exemplars_in_run_step_and_ask_tell(x64):
     rules = parts.ComprehensiveLearning(gap=1), parts.ComprehensiveLearning(gap=1e9)
     algorithm = of(*map(parts.Move, rules))
@@ -109,6 +111,7 @@ def counts(*phases, **options):
     return {name: float(value) for name, value in js.run(0, config).state.memory.items()}
 
 
+@pytest.mark.slow
 def test_users_parts_own_their_entries_and_a_reader_gets_the_last_one_before_it():
     one = Counter(1)
     found = counts(one, Reader(), Counter(10), Reader(), one)
@@ -117,6 +120,7 @@ def test_users_parts_own_their_entries_and_a_reader_gets_the_last_one_before_it(
     assert counts(Counter(1), Counter(10), shared=["count"]) == {"count": 22}
 
 
+@pytest.mark.slow
 def test_unrelated_parts_that_create_one_name_are_told_what_was_assumed():
     with pytest.warns(UserWarning, match="Counter and Mixed both create 'count'.*its own"):
         assert counts(Counter(1), Mixed(10)) == {"count": 2, "count#2": 20}
@@ -130,12 +134,14 @@ def shapes(algorithm):
     return {name: [a.shape for a in jax.tree.leaves(entry)] for name, entry in state.memory.items()}
 
 
+@pytest.mark.slow
 def test_twins_may_differ_in_shape():
     moves = (parts.Move(parts.Canonical(topology=parts.Subpopulations(n))) for n in (2, 3))
     found = shapes(of(*moves))
     assert (found["group_leaders"][0], found["group_leaders#2"][0]) == ((3, 2), (3, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["apso", "auto", "chpso", "psormp"])
 def test_a_recipes_phases_can_be_repeated(name):
     algorithm = js.variants.get(name)

@@ -7,6 +7,7 @@ from benchmarks.published.experiments import ZHAN, Cell, measure
 from benchmarks.published.verdict import agrees
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", ["Sphere", "Rosenbrock", "Schwefel", "Rastrigin"])
 def test_ldw_pso_agrees_with_the_gpso_column(function):
     (runs,) = measure([Cell(ZHAN, function, "GPSO")], runs=5).values()
@@ -18,6 +19,7 @@ def test_ldw_pso_agrees_with_the_gpso_column(function):
         assert values.mean() == pytest.approx(mean, abs=2 * deviation)
 
 
+@pytest.mark.slow
 def test_clpso_solves_rastrigin_in_30_dimensions():
     (runs,) = measure([Cell(ZHAN, "Rastrigin", "CLPSO")], runs=3).values()
     assert np.median(runs.values) < 1e-2

@@ -41,6 +41,7 @@ def draws():
     return np.asarray(js.run(0, drawing(trials=TRIALS)).history["draws"], np.float64)
 
 
+@pytest.mark.slow
 def test_uniform_in_leading_and_trailing_bits(draws):
     assert draws.min() >= 0
     assert draws.max() < 1
@@ -49,6 +50,7 @@ def test_uniform_in_leading_and_trailing_bits(draws):
         assert 1e-4 < stats.chisquare(np.bincount(bins, minlength=4096)).pvalue < 1 - 1e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "axis", range(5), ids=["trial", "iteration", "call", "coordinate", "particle"]
 )
@@ -61,6 +63,7 @@ def test_neighbours_along_each_axis_are_independent(draws, axis):
         assert stats.chisquare(cells).pvalue > 1e-5
 
 
+@pytest.mark.slow
 def test_no_block_repeats(draws):
     whole = (draws * 2**24).astype(np.uint64).ravel()
     triples = (whole[:-2] << np.uint64(40)) ^ (whole[1:-1] << np.uint64(20)) ^ whole[2:]
@@ -84,6 +87,7 @@ def test_small_seeds_and_both_key_words_matter():
     assert stats.kstest(first[:, 0], "uniform").pvalue > 1e-4
 
 
+@pytest.mark.slow
 def test_a_trial_draws_the_same_alone_and_stepped(draws):
     key, config = jax.random.fold_in(jax.random.key(0), 5), drawing()
     np.testing.assert_array_equal(js.run(key, config).history["draws"], draws[5])
@@ -130,6 +134,7 @@ def test_normal_is_finite_at_the_ends_of_the_uniform():
     np.testing.assert_allclose(Ends(None).normal(), [-5.42, 5.42], atol=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", ["sphere", "rastrigin"])
 def test_final_results_match_jax_random_in_distribution(function):
     config = js.Config(js.problems.get(function, 8), "pso", particles=16, iterations=60, trials=300)

@@ -72,6 +72,7 @@ def test_put_sets_only_the_lanes_that_it_may(count):
     np.testing.assert_array_equal(found, old)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["auto", "pso"])
 def test_a_search_finds_a_small_region_outside_which_there_is_no_value(algorithm):
     def excess(x):
@@ -85,6 +86,7 @@ def test_a_search_finds_a_small_region_outside_which_there_is_no_value(algorithm
     assert result.success.all()
 
 
+@pytest.mark.slow
 def test_a_swarm_with_an_empty_archive_is_led_by_violation():
     def outside(x):
         return ((x - 2) ** 2).sum() - 1

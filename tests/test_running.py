@@ -27,6 +27,7 @@ def test_defaults():
     assert js.Config(SPHERE, "psormp", evaluations=1000).length == 8  # (1000 - 40) / 120
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arrange", ["one kernel", "wide batch"])
 def test_trials_stop_at_the_target_one_by_one(arrange, monkeypatch):
     if arrange == "wide batch":
@@ -45,6 +46,7 @@ def test_trials_stop_at_the_target_one_by_one(arrange, monkeypatch):
     assert result.message == "9 of 9 trials: reached the target"
 
 
+@pytest.mark.slow
 def test_a_target_needs_feasibility_and_has_the_users_sign():
     problem = js.Problem(lambda x: x, js.Real(0, 10), inequalities=lambda x: x - 5, maximize=True)
     missed, met = (run(KEY, small(problem, target=target)) for target in (6, 4.9))
@@ -64,6 +66,7 @@ def test_patience_counts_iterations_without_improvement():
     assert result.iterations == np.argmin(result.history.value) + 7
 
 
+@pytest.mark.slow
 def test_history_is_thinned_and_records_the_users_series():
     record = {"spread": lambda state: state.position.std(0), "at": lambda state: state.iterations}
     full = run(KEY, small(history="swarm", iterations=10)).history
@@ -77,6 +80,7 @@ def test_history_is_thinned_and_records_the_users_series():
         thin["sprad"]
 
 
+@pytest.mark.slow
 def test_steps_and_resumes_of_a_batch_give_the_result_of_a_run():
     config = small(trials=3, iterations=4)
     state = start = js.init(KEY, config)
@@ -90,6 +94,7 @@ def test_steps_and_resumes_of_a_batch_give_the_result_of_a_run():
         )
 
 
+@pytest.mark.slow
 def test_schedules_see_the_larger_share_of_the_budgets_and_optax_sees_iterations():
     def weights(w, **budget):
         config = small(
@@ -111,6 +116,7 @@ def test_x0_is_evaluated_first():
     assert result.x.tolist() == [0, 0, 0.5]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["clamp", "skip"])
 def test_the_objective_sees_only_legal_points_and_active_ones_are_counted(boundary):
     seen = []
@@ -130,6 +136,7 @@ def test_the_objective_sees_only_legal_points_and_active_ones_are_counted(bounda
     assert np.max(seen) <= 1
 
 
+@pytest.mark.slow
 def test_a_conditional_phase_is_not_run_when_no_trial_wants_it():
     calls = []
 
@@ -151,6 +158,7 @@ def test_a_conditional_phase_is_not_run_when_no_trial_wants_it():
     assert len(calls) == 1
 
 
+@pytest.mark.slow
 def test_a_noisy_objective_gets_a_new_key_for_each_point():
     problem = js.Problem(lambda x, key: jax.random.uniform(key), js.Real(0, 1), noisy=True)
     result = run(KEY, small(problem, history="swarm", trials=2))
@@ -158,6 +166,7 @@ def test_a_noisy_objective_gets_a_new_key_for_each_point():
     np.testing.assert_array_equal(result.value, result.history.particle_value.min((1, 2)))
 
 
+@pytest.mark.slow
 def test_configs_built_under_vmap_and_scan_match_separate_runs():
     def value(w):
         problem = js.problems.sphere(3, bounds=(-10 * w, 10 * w))
@@ -169,6 +178,7 @@ def test_configs_built_under_vmap_and_scan_match_separate_runs():
     np.testing.assert_allclose(jax.lax.map(value, ws), apart, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_an_uneven_number_of_trials_shards_over_a_mesh():
     config = small(trials=5, iterations=3)
     sharded = run(KEY, config.replace(mesh=jax.make_mesh((2,), ("any",))))
@@ -179,6 +189,7 @@ def test_an_uneven_number_of_trials_shards_over_a_mesh():
     assert [shard.data.shape for shard in even.value.addressable_shards] == [(2,), (2,)]
 
 
+@pytest.mark.slow
 def test_a_sweep_under_the_users_own_shard_map_with_one_key():
     def value(w):
         return js.run(
@@ -190,12 +201,14 @@ def test_a_sweep_under_the_users_own_shard_map_with_one_key():
     np.testing.assert_allclose(jax.jit(sharded)(ws), jax.vmap(value)(ws[:, None])[:, 0], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_uneven_chunks_keep_each_trial_in_its_place():
     config = small(js.problems.sphere(100, rotate=0), particles=40, trials=7, iterations=1)
     alone = run(jax.random.fold_in(KEY, 6), config.replace(trials=None))
     np.testing.assert_allclose(run(KEY, config).x[6], alone.x, rtol=1e-4, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_an_accelerator_gets_one_wide_batch():
     config = js.Config(js.problems.rastrigin(30), "pso", trials=500)
     text = jax.export.export(run, platforms=["cuda"])(KEY, config).mlir_module()
@@ -204,6 +217,7 @@ def test_an_accelerator_gets_one_wide_batch():
     assert "inlineable" not in text
 
 
+@pytest.mark.slow
 def test_without_history_memory_does_not_grow_with_iterations():
     def used(iterations):
         stats = (
@@ -227,6 +241,7 @@ def test_a_run_without_jit_is_never_stale_and_compiles_once(no_compiling):
         np.testing.assert_allclose(solve(), 2, atol=0.01)
 
 
+@pytest.mark.slow
 def test_a_config_traced_in_float64_still_runs_in_float32():
     config = small(js.problems.sphere(3, shift=1), "fuzzy_pso", iterations=2)
     with jax.enable_x64():
@@ -237,6 +252,7 @@ def test_a_config_traced_in_float64_still_runs_in_float32():
     np.testing.assert_allclose(config.problem.objective(result.x), result.value, rtol=1e-5)
 
 
+@pytest.mark.slow
 def test_jacfwd_gives_what_jvp_gives():
     def best(centre):
         problem = js.Problem(lambda x, c: ((x - c) ** 2).sum(), js.Real(-5, 5, 2), args=(centre,))

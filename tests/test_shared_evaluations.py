@@ -32,6 +32,7 @@ def assert_same(shared, alone):
     chex.assert_trees_all_close(*jax.device_get((shared, alone)), rtol=1e-8, atol=1e-10)
 
 
+@pytest.mark.slow
 def test_each_device_evaluates_its_share(mesh, each_form):
     seen = collections.defaultdict(list)
 
@@ -52,6 +53,7 @@ def test_each_device_evaluates_its_share(mesh, each_form):
     assert not set(seen[0]) & set(seen[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["acpso", "smpso"])
 def test_an_uneven_share_changes_nothing(mesh, each_form, x64, name):
     def objective(x, centre, key):
@@ -63,6 +65,7 @@ def test_an_uneven_share_changes_nothing(mesh, each_form, x64, name):
     assert_same(js.run(3, config.replace(mesh=mesh)), js.run(3, config))
 
 
+@pytest.mark.slow
 def test_minimize_with_a_polish_on_a_mesh_of_two_axes(x64):
     grid = jax.make_mesh((1, 2), ("a", "b"))
     options = {"algorithm": "pso", "particles": 5, "iterations": 3, "polish": True}
@@ -81,6 +84,7 @@ def test_steps_and_a_saved_state(mesh, tmp_path):
     np.testing.assert_allclose(state.position, expected.position, 1e-5)
 
 
+@pytest.mark.slow
 def test_a_result_serves_the_next_search_on_the_mesh(mesh):
     options = {"algorithm": "pso", "particles": 4, "iterations": 2}
     first = js.minimize(jnp.sum, SPACE, mesh=mesh, **options)

@@ -80,6 +80,7 @@ class World:
         return lambda x: twin.objective(np.asarray(x, float), twin.passed, twin.table)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(2))
 def test_changes_between_and_within_calls_are_always_seen(seed):
     rng, world = np.random.default_rng(seed), World()
@@ -119,6 +120,7 @@ def lifts(study):
     return [round(float(c["value"][0] - bowl(c["x"][0], 0)), 2) for c in study.cells]
 
 
+@pytest.mark.slow
 def test_each_cell_of_a_sweep_has_its_own_attribute_even_if_the_first_is_the_last():
     model = types.SimpleNamespace(c=0)
 
@@ -136,6 +138,7 @@ def lifted(x, table):
     return bowl(x, 0) + table["lift"]
 
 
+@pytest.mark.slow
 def test_problems_over_one_dict_each_keep_what_it_held():
     table, tasks = {"lift": 0.0}, {}
     for lift in (1.0, 2.0):
@@ -195,6 +198,7 @@ def test_nothing_that_is_given_an_array_keeps_a_view_of_it(build, array, dtype):
     assert not any(np.shares_memory(np.asarray(leaf), given) for leaf in leaves)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reader", ["schedule", "series"])
 def test_each_cell_of_a_sweep_has_its_own_schedule_and_series(reader):
     model = types.SimpleNamespace(w=0)
@@ -238,6 +242,7 @@ def study_at(path, objective):
     return js.compare(0, "pso", task, trials=1, path=path, **SMALL).cells[0]["value"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make", [with_debug_callback, with_callback_in_its_name, with_pure_callback]
 )
@@ -248,6 +253,7 @@ def test_a_saved_study_is_refused_once_an_objective_with_a_callback_changes(make
         study_at(path, make(101))
 
 
+@pytest.mark.slow
 def test_a_study_of_a_random_callback_carries_on_with_a_warning(tmp_path):
     rng = np.random.default_rng(0)
     objective = from_python(lambda x: np.float32(rng.random()))
@@ -256,12 +262,14 @@ def test_a_study_of_a_random_callback_carries_on_with_a_warning(tmp_path):
         assert study_at(tmp_path / "study.npz", objective) == before
 
 
+@pytest.mark.slow
 def test_a_polish_has_the_gradient_of_its_own_objective():
     _, blind = solved(lambda x: bowl(jax.lax.stop_gradient(x), 1), polish=True)
     _, sighted = solved(lambda x: bowl(x, 1), polish=True)
     assert sighted < 1e-8 < 1e-3 < blind
 
 
+@pytest.mark.slow
 def test_a_changing_number_gives_one_warning_and_old_programs_are_freed():
     def kept():
         entries = programs._entries.values()
@@ -298,6 +306,7 @@ def held(x, holder):
     return bowl(x, 0) + holder.lift[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["the problem's own", "a file", "a node"])
 def test_each_cell_of_a_sweep_has_its_own_array_wherever_that_is(where, tmp_path):
     array = np.memmap(tmp_path / "lift", float, "w+", shape=1) if where == "a file" else np.zeros(1)
@@ -310,6 +319,7 @@ def test_each_cell_of_a_sweep_has_its_own_array_wherever_that_is(where, tmp_path
     assert lifts(js.sweep(0, build, {"lift": [1, 2, 3]})) == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_sweep_warns_if_a_callback_will_read_what_build_wrote():
     table = {"lift": 0}
     task = js.Problem(from_python(lambda x: np.float32(table["lift"])), BOX)
@@ -334,6 +344,7 @@ def test_a_dict_may_gain_keys_that_do_not_sort():
     assert (first.args, js.Problem(lifted, BOX, args=cache).args) == (({},), (cache,))
 
 
+@pytest.mark.slow
 def test_an_array_is_read_anew_under_a_bare_vmap():
     y, keys = np.zeros(2), jax.random.split(jax.random.key(0), 1)
     config = js.Config(js.Problem(lambda x: bowl(x, y), BOX), "pso", particles=2, iterations=1)
@@ -344,6 +355,7 @@ def test_an_array_is_read_anew_under_a_bare_vmap():
     assert result.value[0] == pytest.approx(float(bowl(result.x[0], 3)), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_an_objective_may_sum_over_the_callers_axis():
     def start(centre):
         task = js.Problem(lambda x, c: jax.lax.psum(bowl(x, c), "data"), BOX, args=centre)

@@ -9,6 +9,7 @@ from jax.sharding import Mesh, PartitionSpec
 
 import jaxswarm as js
 from jaxswarm._compile.batching import trial_keys
+from tests.selection import quick
 
 pytestmark = pytest.mark.usefixtures("x64")
 
@@ -32,17 +33,20 @@ SERIES = {"history": "swarm", "record": {"at": lambda s: (s.iterations, s.evalua
 
 @pytest.mark.parametrize(
     "limits",
-    [
-        {"iterations": 103, **SERIES},
-        {"iterations": 43, "every": 3, **SERIES},
-        {"iterations": 43, "every": 30},
-        {"iterations": 2, "every": 5},
-        {"iterations": 0},
-        {"evaluations": 205, "every": 2, **SERIES},
-        {"evaluations": 205, "iterations": 50},
+    quick(
+        [
+            {"iterations": 103, **SERIES},
+            {"iterations": 43, "every": 3, **SERIES},
+            {"iterations": 43, "every": 30},
+            {"iterations": 2, "every": 5},
+            {"iterations": 0},
+            {"evaluations": 205, "every": 2, **SERIES},
+            {"evaluations": 205, "iterations": 50},
+            {"evaluations": 205, "iterations": 9, "history": None},
+            {"evaluations": 5, "iterations": 9},
+        ],
         {"evaluations": 205, "iterations": 9, "history": None},
-        {"evaluations": 5, "iterations": 9},
-    ],
+    ),
     ids=lambda limits: "-".join(f"{k}={v}" for k, v in limits.items() if k != "record"),
 )
 def test_a_run_of_known_length(both, limits):
@@ -50,6 +54,7 @@ def test_a_run_of_known_length(both, limits):
     assert_same(*both(lambda: js.run(1, config)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "limits"),
     [
@@ -68,6 +73,7 @@ def test_trials_that_stop_at_different_times(both, name, limits):
     assert_same(plain, tuned)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("trials", [None, 9])
 @pytest.mark.parametrize("name", ["acpso", "fine_tuning_pso", "psormp", "chpso", "auto"])
 def test_conditional_phases_masked_in_a_batch_or_skipped_alone(both, name, trials):
@@ -75,6 +81,7 @@ def test_conditional_phases_masked_in_a_batch_or_skipped_alone(both, name, trial
     assert_same(*both(lambda: js.run(2, config)))
 
 
+@pytest.mark.slow
 def test_constraints_and_their_series(both):
     task = problem(inequalities=lambda x: jnp.abs(x - 3).sum() - 0.3, maximize=True)
     config = js.Config(task, "pso", particles=8, iterations=30, trials=3)
@@ -83,6 +90,7 @@ def test_constraints_and_their_series(both):
     assert_same(plain, tuned)
 
 
+@pytest.mark.slow
 def test_a_trial_with_invalid_input_stays_at_its_start(both):
     def trial(w):
         algorithm = js.variants.pso(w=w)
@@ -93,6 +101,7 @@ def test_a_trial_with_invalid_input_stays_at_its_start(both):
     assert_same(plain, tuned)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limits", [{}, {"patience": 4}])
 def test_under_a_users_shard_map(both, limits):
     config = js.Config(problem(), "acpso", particles=8, iterations=9, **limits)
@@ -106,12 +115,14 @@ def test_under_a_users_shard_map(both, limits):
     assert_same(*both(sharded))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{"trials": 5, "patience": 7}, {"polish": True, "every": 3}])
 def test_minimize(both, options):
     sizes = {"algorithm": "pso", "particles": 8, "evaluations": 400}
     assert_same(*both(lambda: js.minimize(problem(), **sizes, **options)))
 
 
+@pytest.mark.slow
 def test_minimize_does_not_depend_on_where_it_pauses(forced):
     seen = []
     options = {"algorithm": "pso", "particles": 8, "iterations": 50, "every": 3}
@@ -120,6 +131,7 @@ def test_minimize_does_not_depend_on_where_it_pauses(forced):
     chex.assert_trees_all_equal(paused, js.minimize(problem(), **options))
 
 
+@pytest.mark.slow
 def test_compare_and_sweep(both):
     def studies():
         sizes = {"trials": 5, "iterations": 12, "particles": 8}
@@ -134,6 +146,7 @@ def test_compare_and_sweep(both):
     np.testing.assert_allclose(np.concatenate(plain), np.concatenate(tuned), 1e-7)
 
 
+@pytest.mark.slow
 def test_a_keepers_own_violation_is_recorded(both):
     class Distance(js.parts.Keeper):
         def summary(self, kept):
@@ -145,6 +158,7 @@ def test_a_keepers_own_violation_is_recorded(both):
     assert_same(plain, tuned)
 
 
+@pytest.mark.slow
 def test_forward_derivatives(both):
     def value(centre):
         task = js.Problem(lambda x, c: ((x - c) ** 2).sum(), js.Real(-2, 2, 2), args=(centre,))

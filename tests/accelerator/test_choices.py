@@ -77,6 +77,7 @@ class TestForced:
     def test_a_dear_objective_is_not_unrolled(self, objective, limits):
         assert copies(config_for(objective, **limits)) == 1
 
+    @pytest.mark.slow
     @pytest.mark.parametrize(
         ("name", "limits", "asks"),
         [
@@ -101,6 +102,7 @@ class TestForced:
         assert questions(cheap, "chpso", trials=None) == (2, 0)
         assert questions(stiff, "chpso") == (0, 2)
 
+    @pytest.mark.slow
     @pytest.mark.parametrize("limits", [{"iterations": 13}, {"target": -20.0}])
     def test_an_objective_that_calls_the_host_sees_only_counted_points(self, limits):
         calls = []
@@ -113,6 +115,7 @@ class TestForced:
         jax.effects_barrier()
         assert len(calls) == result.evaluations > 6
 
+    @pytest.mark.slow
     def test_trials_run_in_chunks_that_fit_the_memory(self, monkeypatch):
         def wide(x):
             return jnp.sort(jnp.outer(x, jnp.linspace(0, 1, 100)).ravel())[7]
@@ -158,6 +161,7 @@ def test_the_bound_on_a_count_of_rounds(count, most):
     assert found >= 2**31 - 1 if most is None else found == most
 
 
+@pytest.mark.slow
 def test_a_phase_that_has_stopped_does_not_resume(both):
     class Fickle(js.parts.Phase):
         def rounds(self, swarm, ctx):
@@ -172,6 +176,7 @@ def test_a_phase_that_has_stopped_does_not_resume(both):
         assert (result.evaluations == 12).all()
 
 
+@pytest.mark.slow
 def test_a_fraction_of_a_round_is_a_round(both):
     class Half(js.parts.Phase):
         def rounds(self, swarm, ctx):

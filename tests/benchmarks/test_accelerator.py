@@ -79,6 +79,7 @@ def test_agreement_notices_other_draws_and_another_distribution():
     assert not agreement.compared(values, values + (np.arange(20) == 19) / 2)["agrees"]
 
 
+@pytest.mark.slow
 def test_timing_runs_and_skips_a_missing_peer(monkeypatch):
     job = Job("rastrigin", trials=2, particles=4, dim=2, iterations=3)
     monkeypatch.setitem(sys.modules, "evosax", None)

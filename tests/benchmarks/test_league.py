@@ -47,6 +47,7 @@ def test_standings_rank_and_flag_and_can_be_retimed(tmp_path, monkeypatch):
     ]
 
 
+@pytest.mark.slow
 def test_saved_trials_are_not_taken_for_another_variants(tmp_path):
     path = tmp_path / "pso.npz"
     found = league.errors(js.variants.pso(), 80, 2, path)

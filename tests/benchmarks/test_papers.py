@@ -10,6 +10,7 @@ from benchmarks.papers.suite import member
 from benchmarks.papers.verdicts import beside, mean, verdict
 
 
+@pytest.mark.slow
 def test_a_quick_experiment_prints_its_table_and_saves_nothing(x64, tmp_path, capsys):
     fine_tuning.main(Lab(quick=True, folder=tmp_path))
     lines = capsys.readouterr().out.splitlines()
@@ -47,6 +48,7 @@ def test_a_mean_over_no_runs_is_printed_as_none():
     assert beside(None, mean(np.array([]))) == "- / none"
 
 
+@pytest.mark.slow
 def test_a_cell_is_saved_by_batch_and_other_numbers_are_refused(tmp_path):
     lab = Lab(folder=tmp_path)
     config = js.Config(js.problems.sphere(2), js.variants.pso(w=0.5), iterations=130)

@@ -34,6 +34,7 @@ def test_a_tour_as_json_and_a_picture(path, capsys):
     assert path.with_name("solution.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_a_spreadsheet_of_cities(path, capsys):
     text = "Stops;;;\nname;x;y;load\nA;0;0;1\nB;1,5;2;1\n;;;\nC;1,5;0;2\nD;0;2;1\n"
     assert solve(path, text, "--variant", "permutation_pso", "--json") == 0
@@ -44,6 +45,7 @@ def test_a_spreadsheet_of_cities(path, capsys):
     assert printed.err == f"jaxswarm: case: {report['assumed'][0]}\n"
 
 
+@pytest.mark.slow
 def test_a_flag_chooses_what_a_table_holds(path, capsys):
     text = "4 4\n0 5 3 4\n5 0 4 3\n3 4 0 5\n4 3 5 0\n"
     assert solve(path, text) == 2
@@ -52,12 +54,14 @@ def test_a_flag_chooses_what_a_table_holds(path, capsys):
     assert capsys.readouterr().out.startswith("case: length 14\ntour: 1 ")
 
 
+@pytest.mark.slow
 def test_the_best_tree_of_some_trials(path, capsys):
     assert solve(path, TREE, "--trials", "2", "--plot", "tree.svg") == 0
     assert capsys.readouterr().out.startswith("case: cost 9\nedges: 1-4 4-2 4-3\nsteiner_pso, 160 ")
     assert path.with_name("tree.svg").exists()
 
 
+@pytest.mark.slow
 def test_a_schedule_as_text_and_a_json_file(path, capsys):
     assert solve(path, SHOP, "--variant", "pso", "--json", "out.json", "--plot", "gantt.svg") == 0
     assert "machine 2: 2[0-4] 1[4-6]" in capsys.readouterr().out

@@ -9,6 +9,7 @@ from jaxswarm._compile.tracing.traced import Traced
 from tests.processes import python
 
 
+@pytest.mark.slow
 def test_tuned_programs_agree_with_untuned_ones():
     assert python("-m", "tests.cpu.differential").strip() == "agreed"
 

@@ -68,6 +68,7 @@ def test_a_maximised_constrained_noisy_discrete_problem_and_an_algorithm_against
     assert study.timing["run"] > 0
 
 
+@pytest.mark.slow
 def test_centre_bias_flags_rfrpso_and_not_pso():
     study = js.compare(0, ["pso", "rfrpso"], sphere(10), trials=15, centre_bias=True)
     verdicts = study.rename({"sphere": "bowl"}).centre_bias()

@@ -111,6 +111,7 @@ def false_rate(trials, chance, paired):
     return rate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paired", [True, False])
 @pytest.mark.parametrize(("trials", "chance"), [(16, 0.5), (15, 0.2), (30, 0.1)])
 def test_false_wins_stay_under_alpha(trials, chance, paired):

@@ -61,6 +61,7 @@ def test_saving_and_loading_lose_nothing(saved, tmp_path):
     assert [file.name for file in tmp_path.iterdir()] == ["study"]
 
 
+@pytest.mark.slow
 def test_a_killed_study_carries_on_to_the_same_result(tmp_path):
     path, root = tmp_path / "study.npz", Path(__file__).parents[2]
     killed = subprocess.run([sys.executable, "-c", KILLED, path], cwd=root)

@@ -11,6 +11,7 @@ from tests.experiments.samples import assert_same, bowl, small_config, small_swe
 KEY = jax.random.key(3)
 
 
+@pytest.mark.slow
 def test_a_20_by_20_grid_of_50_trials_compiles_once_and_agrees_with_run(compiled):
     problem = js.problems.sphere(4)
 
@@ -75,6 +76,7 @@ def test_history_is_bounded_and_spans_each_trial():
     assert cell["iterations"].max() == 300
 
 
+@pytest.mark.slow
 def test_a_changed_attribute_is_seen_and_does_not_compile_again(compiled):
     class Model:
         centre = np.ones(3)
@@ -100,6 +102,7 @@ def test_a_changed_attribute_is_seen_and_does_not_compile_again(compiled):
         np.testing.assert_allclose(cell["x"], cell.axes["place"], atol=0.05)
 
 
+@pytest.mark.slow
 def test_lambdas_made_in_each_cell_share_a_program_in_float64_with_no_trials(compiled, x64):
     def build(iterations, w):
         problem = js.Problem(lambda x: x[0], js.Real(1e8, 1e8 + 1, 1))
@@ -114,6 +117,7 @@ def test_lambdas_made_in_each_cell_share_a_program_in_float64_with_no_trials(com
     assert study.to_frame()[["iterations_axis", "iterations"]].values.tolist() == [[2, 2]] * 3
 
 
+@pytest.mark.slow
 def test_a_mesh_is_honoured():
     mesh = Mesh(jax.devices(), ("trials",))
     study = small_sweep(build=lambda w: small_config(w, mesh=mesh, trials=3))

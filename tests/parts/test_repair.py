@@ -65,6 +65,7 @@ def test_refuses_what_it_cannot_repair():
         repaired("pso")
 
 
+@pytest.mark.slow
 def test_a_whole_run_stays_feasible_and_keeps_its_budget():
     space = js.Real(-2, 2, 2)
     problem = js.Problem(jnp.sum, space, inequalities=lambda x: x @ x - 1)

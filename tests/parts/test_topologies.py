@@ -90,6 +90,7 @@ def test_a_particle_sees_itself_when_all_coincide(topology):
     assert all(i in s for i, s in enumerate(neighbourhoods(topology, swarm, make_context(swarm))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "algorithm",
     [js.variants.lbest_pso(), js.variants.fips(), js.variants.pso(topology="wheel")],

@@ -43,6 +43,7 @@ def test_knows_its_optimum():
     assert js.problems.fault_tolerance(20).optimum == pytest.approx(exact(20, 5, 0.02864)[0], 1e-8)
 
 
+@pytest.mark.slow
 def test_one_program_gives_the_printed_table():
     traces = []
     run = jax.jit(lambda key, config: traces.append(1) or js.run(key, config))

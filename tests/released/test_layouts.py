@@ -8,6 +8,7 @@ import jaxswarm as js
 from jaxswarm.parts.local import occasional
 from jaxswarm.variants import automatic
 from tests.released import FOLDER, cases, layouts
+from tests.selection import quick
 
 RELEASES = sorted(path.name for path in FOLDER.iterdir())
 
@@ -16,7 +17,7 @@ def recorded(release, name):
     return json.loads((FOLDER / release / f"{name}.json").read_text())
 
 
-@pytest.mark.parametrize("form", layouts.FORMS)
+@pytest.mark.parametrize("form", quick(layouts.FORMS, "state"))
 def test_each_variant_saves_the_arrays_that_it_did(form):
     records = [recorded(release, f"layout-{form}") for release in RELEASES]
     known = cases.algorithms()

@@ -67,6 +67,7 @@ def solve(request):
     return call
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "best"),
     [
@@ -90,18 +91,21 @@ def test_it_is_solved(solve, case, best):
     np.testing.assert_allclose(result.x, best, atol=7e-3)
 
 
+@pytest.mark.slow
 def test_a_constant_added_to_the_objective_changes_nothing(solve):
     plain, raised = solve(target=2**-10), solve(offset=8, target=8 + 2**-10)
     assert raised.evaluations == plain.evaluations
     np.testing.assert_allclose(raised.x, plain.x, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_nan_everywhere_is_a_failure_that_says_so(solve):
     result = solve(hole=2)
     assert not result.success
     assert "NaN" in result.message
 
 
+@pytest.mark.slow
 def test_with_no_feasible_point_it_gives_the_least_violating(solve):
     result = solve(least=1.5)
     assert (result.success, result.feasible) == (False, False)
@@ -109,11 +113,13 @@ def test_with_no_feasible_point_it_gives_the_least_violating(solve):
     assert "no feasible point" in result.message
 
 
+@pytest.mark.slow
 def test_a_constant_objective_uses_its_budget(solve):
     result = solve(scale=0, target=-1)
     assert (result.value, result.evaluations) == (0, BUDGET)
 
 
+@pytest.mark.slow
 def test_x0_is_evaluated_and_nothing_outside_is_touched(solve, tmp_path, monkeypatch):
     def surroundings():
         generators = random.getstate(), np.random.get_state()[1].tolist()

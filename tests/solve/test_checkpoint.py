@@ -74,6 +74,7 @@ for search in reversed(searches):
 """
 
 
+@pytest.mark.slow
 def test_a_process_killed_while_it_saves_leaves_a_file_that_resumes_exactly(path):
     unbroken, later, counts = toy.optimizer(), path.with_name("later.npz"), []
     for file in (path, later):

@@ -4,11 +4,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
-from jaxswarm.solve.programs import Programs
 
 import jaxswarm as js
+from jaxswarm._compile.tracing.programs import Programs
 
-pytestmark = pytest.mark.xdist_group("devices")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("devices")]
 
 
 @pytest.fixture

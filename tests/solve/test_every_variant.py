@@ -6,34 +6,35 @@ import pytest
 
 import jaxswarm as js
 from tests.cases import problem_for
+from tests.selection import quick
 
 PARTICLES, ITERATIONS = 12, 3
 
 
-def evaluator(problem):
+@jax.jit
+def measured(problem, point):
+    limits = problem.inequalities and problem.inequalities(point, *problem.args)
+    return problem.objective(point, *problem.args), limits
+
+
+def evaluate(problem, points):
     """Values and constraints for a list of points."""
-
-    @jax.jit
-    def one(point):
-        limits = problem.inequalities and problem.inequalities(point, *problem.args)
-        return problem.objective(point, *problem.args), limits
-
-    return lambda points: zip(*jax.device_get([one(point) for point in points]), strict=True)
+    return zip(*jax.device_get([measured(problem, point) for point in points]), strict=True)
 
 
-@pytest.mark.parametrize("name", js.variants.names())
+@pytest.mark.parametrize("name", quick(js.variants.names(), "acpso", "binary_pso", "pso"))
 def test_ask_and_tell_makes_the_moves_of_a_float64_run(name, x64, tmp_path):
     problem = problem_for(js.variants.entry(name))
     limits = {"particles": PARTICLES, "iterations": ITERATIONS, "history": "swarm"}
     expected = jax.jit(js.run)(jax.random.key(7), js.Config(problem, name, **limits))
 
-    search, evaluate, asked = js.Optimizer(problem, name, seed=7, **limits), evaluator(problem), 0
+    search, asked = js.Optimizer(problem, name, seed=7, **limits), 0
     while not search.done:
         points = search.ask()
         if search.iterations == 1 and not (path := tmp_path / "search.npz").exists():
             search.save(path)
             search = js.Optimizer.load(path)
-        values, excess = evaluate(points)
+        values, excess = evaluate(problem, points)
         search.tell(values, inequalities=problem.inequalities and excess)
         asked += len(points)
 

@@ -57,6 +57,7 @@ def test_a_constraint_with_no_value_is_violated(failure):
         toy.assert_same(result.x, expected.x)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("several", [False, True])
 def test_the_number_of_values_may_show_only_after_rounds_of_failures(several):
     def after_failures(failure):
@@ -74,11 +75,13 @@ def test_the_number_of_values_may_show_only_after_rounds_of_failures(several):
     toy.assert_same(result, after_failures([np.nan] * 3))
 
 
+@pytest.mark.slow
 def test_a_constraint_that_never_has_a_value_is_reported():
     result = solve(np.sum, inequalities=lambda x: None)
     assert (result.feasible, result.violation, result.evaluations) == (False, np.inf, 40)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pooled", [False, True])
 def test_each_function_gets_its_own_point(pooled):
     def spoiling(function):

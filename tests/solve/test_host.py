@@ -112,6 +112,7 @@ def test_a_wrong_return_fails_at_the_first_point(returned, message):
     assert len(seen) == 1
 
 
+@pytest.mark.slow
 def test_several_noisy_objectives_with_a_constraint():
     keys = []
 

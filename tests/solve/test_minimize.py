@@ -96,6 +96,7 @@ def test_the_time_limit(monkeypatch):
     assert 0 < result.iterations < 80
 
 
+@pytest.mark.slow
 def test_trials_freeze_at_the_target_each_with_its_own_counts():
     result = solve(trials=3, target=1e-3)
     assert (result.status == js.Status.TARGET).all()
@@ -103,6 +104,7 @@ def test_trials_freeze_at_the_target_each_with_its_own_counts():
     np.testing.assert_array_equal(result.evaluations, 40 * (result.iterations + 1))
 
 
+@pytest.mark.slow
 def test_it_can_be_traced_if_nothing_needs_python():
     def best(centre, **options):
         return solve(args=centre, **options).x

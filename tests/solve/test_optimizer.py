@@ -29,6 +29,7 @@ def test_it_asks_for_plain_legal_points_and_counts_them():
     assert "acpso in 5-D" in repr(search)
 
 
+@pytest.mark.slow
 def test_iterations_with_nothing_to_evaluate_pass_silently_and_are_recorded():
     wild = js.variants.pso(w=1.0, vmax=None, boundary="skip")
     search = js.Optimizer(js.Real(0, 1, 4), wild, particles=2, iterations=30, every=2)

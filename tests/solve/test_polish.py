@@ -88,6 +88,7 @@ def test_the_best_point_stays_if_nothing_is_better():
     assert state.evaluations == 1
 
 
+@pytest.mark.slow
 def test_another_optimiser_may_give_the_directions():
     config = js.Config(problem(), "pso")
     state = descend(problem(), [2, 0, 0, 0], polish.method_for(optax.adam(1e-2), config))

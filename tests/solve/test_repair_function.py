@@ -29,6 +29,7 @@ def assert_solved(x, value):
     np.testing.assert_allclose(value, 12, rtol=1e-2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [{"polish": True}, {"host": True}, {"host": True, "trials": 2}])
 def test_minimize(how):
     result = js.minimize(TASK, **SMALL, **how)
@@ -36,6 +37,7 @@ def test_minimize(how):
     assert_solved(result.x, result.value)
 
 
+@pytest.mark.slow
 def test_a_study_and_its_fingerprint(tmp_path):
     options = {"trials": 2, "particles": 8, "iterations": 40, "path": tmp_path / "study.npz"}
     cell = js.compare(0, "pso", TASK, **options).cells[0]
@@ -44,6 +46,7 @@ def test_a_study_and_its_fingerprint(tmp_path):
         js.compare(0, "pso", TASK.replace(repair=lambda x, total: x), **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("host", [False, True])
 def test_a_front_over_a_pytree(host):
     def repair(x):

@@ -47,6 +47,7 @@ def test_plain_python_gets_only_the_chosen_option_filled_in():
     assert {type(p["layers"]) for p in points} == {int, type(None)}
 
 
+@pytest.mark.slow
 def test_it_is_searched_saved_and_resumed(tmp_path):
     expected = js.minimize(cost, training(), algorithm="pso", host=True, **LIMITS)
     assert (expected.value, expected.x["layers"]) == (0, 3)
@@ -64,6 +65,7 @@ def test_it_is_searched_saved_and_resumed(tmp_path):
             js.Optimizer.load(path, space=other)
 
 
+@pytest.mark.slow
 def test_each_trial_has_its_own_option():
     result = js.minimize(cost, training(), algorithm="pso", host=True, trials=2, **LIMITS)
     for i, value in enumerate(result.value):

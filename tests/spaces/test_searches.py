@@ -34,6 +34,7 @@ def solve(space, **options):
     return js.minimize(cost, space, algorithm="pso", evaluations=4000, polish=True, **options)
 
 
+@pytest.mark.slow
 def test_the_optimum_is_found_and_other_bounds_do_not_compile_again(no_compiling):
     x = solve(mixed()).x
     assert (x["dose"], x["batch"], x["width"]) == (np.float32(0.3), 24, 37)
@@ -52,6 +53,7 @@ def test_only_continuous_coordinates_are_polished_and_the_rest_are_stepped():
     assert (~spaces.box_of(space).stepped[:, 0]).tolist() == expected
 
 
+@pytest.mark.slow
 def test_a_saved_study_knows_its_steps(tmp_path):
     def study(space):
         limits = {"trials": 2, "iterations": 1, "x0": BEST, "path": tmp_path / "study.npz"}
@@ -63,6 +65,7 @@ def test_a_saved_study_knows_its_steps(tmp_path):
         study(mixed(step=0.05))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["auto", "smpso"])
 def test_variants_trace(name):
     several = js.variants.get(name).keeper.several

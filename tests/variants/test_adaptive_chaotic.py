@@ -134,6 +134,7 @@ def test_overwrite_makes_a_worse_point_the_leader_for_one_move():
     assert_array_equal(hook("prepare", phase, after, make_context(after)).leader, before.leader)
 
 
+@pytest.mark.slow
 def test_beats_its_four_baselines_on_rastrigin():
     def values(algorithm):
         problem = js.problems.rastrigin(30)

@@ -8,7 +8,7 @@ import pytest
 import jaxswarm as js
 from jaxswarm.problems.landscape import random_rotation
 
-pytestmark = pytest.mark.xdist_group("automatic")
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("automatic")]
 
 DIM = 10
 CENTRE = np.linspace(-3.7, 3.1, DIM)

@@ -119,6 +119,7 @@ def test_bad_options_are_refused(name, options, message):
         variants.get(name, **options)
 
 
+@pytest.mark.slow
 def test_the_textbook_faults_that_pso_owns_up_to():
     def values(problem, algorithm, **options):
         return js.run(0, js.Config(problem, algorithm, **options)).value

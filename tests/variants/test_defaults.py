@@ -66,6 +66,7 @@ def test_x0_is_a_particle():
     assert state.position[0].tolist() == x0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [
@@ -87,6 +88,7 @@ def test_each_local_search_traces_in_float64_under_shard_map(problem, x64):
     assert (value.shape, value.dtype) == ((4,), np.float64)
 
 
+@pytest.mark.slow
 def test_minimize_solves_a_flow_shop():
     problem = problems.flow_shop(np.random.default_rng(0).integers(1, 99, (6, 4)))
     best = min(problems.solution(problem, x).cost for x in itertools.permutations(range(6)))

@@ -130,6 +130,7 @@ def solve(gap=2.0, floor=0.5):
     return jax.device_get(js.run(0, config))
 
 
+@pytest.mark.slow
 def test_a_constrained_front_to_maximise():
     result = solve()
     assert result.success.all()
@@ -147,6 +148,7 @@ def test_a_constrained_front_to_maximise():
         js.indicators.plot_front(result)
 
 
+@pytest.mark.slow
 def test_with_no_feasible_point_the_front_violates_least():
     result = solve(floor=5.0)
     assert not result.success.any()
@@ -155,6 +157,7 @@ def test_with_no_feasible_point_the_front_violates_least():
     assert np.isnan(result.violation[~result.state.kept.filled]).all()
 
 
+@pytest.mark.slow
 def test_nan_everywhere_gives_an_empty_front():
     result = solve(gap=np.nan)
     assert "not finite" in result.message

@@ -118,6 +118,7 @@ def test_an_entry_says_where_its_variant_comes_from():
     assert entry.summary.startswith("Neighbourhoods by distance")
 
 
+@pytest.mark.slow
 def test_the_options_combine_in_a_run():
     algorithm = variants.cpso_h(groups=2, topology="nearest", boundary="skip", start="opposition")
     config = js.Config(js.problems.sphere(3, shift=1), algorithm, evaluations=5001)

@@ -34,6 +34,7 @@ def test_two_opt_untangles_a_circle():
         assert cost(problem, tour) == pytest.approx(cost(problem, np.arange(15)))
 
 
+@pytest.mark.slow
 def test_or_opt_improves_a_tour_that_no_reversal_does():
     problem = js.problems.travelling_salesman(coordinates=RNG(1).random((15, 2)))
     tours = searched(parts.TourSearch(14, longest=0), problem.space, shuffles(15))
@@ -43,6 +44,7 @@ def test_or_opt_improves_a_tour_that_no_reversal_does():
     assert (after < before - 1e-3).any()
 
 
+@pytest.mark.slow
 def test_an_asymmetric_tour_keeps_its_direction():
     problem = js.problems.travelling_salesman((np.arange(9) - np.arange(9)[:, None]) % 9)
     starts = np.stack([np.insert(np.delete(np.arange(9), i), 8 - i, i) for i in (1, 2, 6)], 1)

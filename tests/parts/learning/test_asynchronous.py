@@ -63,6 +63,7 @@ def test_a_particle_does_no_arithmetic_on_the_whole_swarm(name):
     assert wide == {"dynamic_update_slice"}
 
 
+@pytest.mark.slow
 def test_a_run_keeps_its_budget_and_converges():
     algorithm = js.variants.random_pso(asynchronous=True, boundary="skip", topology="ring")
     config = js.Config(js.problems.sphere(3), algorithm, particles=10, evaluations=3003, trials=2)

@@ -48,6 +48,7 @@ def test_groups_take_turns_in_the_context_vector():
     np.testing.assert_allclose(swarm.memory["group_scores"].value, stored, rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_two_halves_of_cpso_h_trade_bests_and_spare_their_own():
     groups, exchange = js.variants.cpso_h().phases
     swarm, whole = random_swarm(score=coupled), random_swarm(seed=2, score=coupled)
@@ -73,6 +74,7 @@ def test_there_are_at_most_as_many_groups_as_coordinates(groups, count):
     assert phase.rounds(swarm, make_context(swarm)) == count
 
 
+@pytest.mark.slow
 def test_the_program_does_not_grow_with_the_dimension():
     def size(dim):
         config = js.Config(js.problems.sphere(dim), "cpso_s", iterations=5)

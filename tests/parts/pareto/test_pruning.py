@@ -49,6 +49,7 @@ def test_crowding_distances_by_hand():
     np.testing.assert_allclose(np.delete(found, 2), [np.inf, 3 / 4 + 6 / 8, np.inf, 3 / 4 + 4 / 8])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("objectives", [2, 3])
 @settings(max_examples=40)
 @given(seed=st.integers(0, 2**16), levels=st.sampled_from([2, 16, 1024]), flat=st.booleans())

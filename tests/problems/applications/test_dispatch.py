@@ -68,6 +68,7 @@ def test_coordinates_near_the_valve_points_give_the_best_dispatch():
     np.testing.assert_allclose(decode(economic_dispatch().space, near), [BEST[13]] * 200, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_smooth_units_reach_equal_marginal_costs():
     units = {"a": [0, 0, 0], "b": [2, 3, 4], "c": [0.01, 0.02, 0.01], "e": [0] * 3, "w": [0] * 3}
     problem = economic_dispatch(units | {"pmin": [0] * 3, "pmax": [500] * 3}, 425)

@@ -22,6 +22,7 @@ def test_known_gains_and_the_edges_of_the_box():
     np.testing.assert_allclose(values, [pid_criterion(p) for p in points], atol=1e-5)
 
 
+@pytest.mark.slow
 def test_float32_never_takes_a_swing_just_outside_the_band_for_settled():
     inside, outside = np.array([[0.657, 0.5389, 0.2458], [0.657, 0.5385, 0.2458]])
     assert pid_criterion(inside) < 0.06 < 0.2 < pid_criterion(outside)
@@ -32,6 +33,7 @@ def test_float32_never_takes_a_swing_just_outside_the_band_for_settled():
     assert (criterion(pid_tuning(), beyond) > 0.2).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plant", "horizon", "scale"),
     [

@@ -41,6 +41,7 @@ def test_gcpso_radius_follows_streaks_within_its_limits(outcomes, rho):
     assert swarm.memory["rho"] == rho
 
 
+@pytest.mark.slow
 def test_gcpso_converges_with_two_particles():
     config = js.Config(js.problems.sphere(5, shift=1), "gcpso", particles=2, history=None)
     assert js.run(0, config).value < 1e-6
