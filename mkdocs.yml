@@ -20,6 +20,7 @@ plugins:
             merge_init_into_class: true
             line_length: 100
             heading_level: 3
+            extensions: [mkdocs_signatures.py]
             docstring_options: { warnings: false }
 nav:
   - Home: index.md

@@ -115,3 +115,16 @@ def test_mypy_flags_the_wrong_calls_and_no_others(tmp_path):
     lines = enumerate(PROGRAM.splitlines(), 1)
     expected = [(str(i), line.partition("  # ")[2]) for i, line in lines if "  # " in line]
     assert found == expected, report.stdout + report.stderr
+
+
+def test_the_manual_sees_the_same_parameters_as_help():
+    griffe = pytest.importorskip("griffe")
+    root = Path(js.__file__).parents[1]
+    extensions = griffe.load_extensions(str(root / "mkdocs_signatures.py"))
+    package = griffe.load("jaxswarm", search_paths=[root], extensions=extensions)
+    classes = set(parts.__all__) - {"Coefficient", "SwarmState", "Neighbours"}
+    public = {"variants": variants.names(), "problems": js.problems.names(), "parts": classes}
+    for module, names in public.items():
+        for name in names:
+            seen = [p.name for p in package[module][name].parameters if p.name != "self"]
+            assert seen == list(inspect.signature(getattr(getattr(js, module), name)).parameters)
