@@ -38,7 +38,7 @@ MODULES = (
 )
 OPERATORS = "__call__", "__len__", "__getitem__", "__iter__", "__contains__"
 
-# A signature shows neither the names that an option takes nor the options that a decorator adds,
+# A recorded signature shows neither the names that an option takes nor where None is accepted,
 # so each of these is tried on each recipe.
 CHOICES = {
     "start": ["uniform", "logistic", "piecewise_logistic", "latin_hypercube", "opposition"],
