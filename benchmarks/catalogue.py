@@ -65,7 +65,7 @@ def named_parts() -> dict[str, dict[str, Any]]:
 
 
 def shared_options(entry: Entry) -> list[str]:
-    """The shared options that a recipe accepts, found by trying each."""
+    """The shared options that a recipe accepts by name or as a flag, found by trying each."""
     accepted, named = [], named_parts()
     for option in options.OPTIONS:
         try:
@@ -96,11 +96,14 @@ def overview() -> str:
 def unusual(entry: Entry) -> list[str]:
     """Sentences on where a variant departs from what the page states of all."""
     particles, accepted = entry.recipe().particles, shared_options(entry)
-    refused = ", ".join(f"`{option}`" for option in options.OPTIONS if option not in accepted)
+    taken = inspect.signature(entry.recipe).parameters
+    refused = ", ".join(f"`{option}`" for option in options.OPTIONS if option not in taken)
+    unnamed = ", ".join(f"`{o}`" for o in options.OPTIONS if o in taken and o not in accepted)
     sentences = {
         f"Spaces: {entry.spaces}.": entry.spaces != "any",
         f"{particles} particles.": particles != USUAL_PARTICLES,
         f"Does not take {refused}.": refused,
+        f"Takes {unnamed} only as a part.": unnamed,
     }
     return [sentence for sentence, applies in sentences.items() if applies]
 

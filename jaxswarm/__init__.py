@@ -1,5 +1,6 @@
 """Particle swarm optimisation in JAX."""
 
+from . import _moved as _moved
 from . import indicators, lanes, loops, parts, problems, ranking, stability, variants
 from ._compile.cache import enable_cache
 from ._engine.running import init, result, run, step

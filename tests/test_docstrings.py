@@ -7,7 +7,7 @@ import typing
 import pytest
 
 import jaxswarm as js
-from jaxswarm._base.checks import keywords
+from jaxswarm._base.signatures import keywords
 from jaxswarm._model.options import CompareOptions, MinimizeOptions, OptimizerOptions
 from tests.processes import ROOT
 
@@ -48,7 +48,18 @@ def test_run_asks_for_a_config():
 def test_the_options_that_are_passed_on_are_those_of_config_and_problem():
     config, problem = (typing.get_type_hints(kind.__init__) for kind in (js.Config, js.Problem))
     expected = {name: config[name] for name in keywords(js.Config)}
-    assert CompareOptions.__annotations__.keys() == expected.keys() - set(keywords(js.compare))
+    assert CompareOptions.__annotations__.keys() == expected.keys() - {
+        "trials",
+        "evaluations",
+        "iterations",
+        "record",
+    }
     expected |= {name: problem[name] for name in keywords(js.Problem)}
     assert typing.get_type_hints(MinimizeOptions) == expected
     assert OptimizerOptions.__annotations__.keys() < expected.keys()
+
+
+@pytest.mark.parametrize("entry", [js.minimize, js.compare, js.Optimizer])
+def test_help_shows_the_options_that_are_passed_on(entry):
+    for name in ("particles", "history", "generator"):
+        assert keywords(entry)[name] == keywords(js.Config)[name]

@@ -1,7 +1,6 @@
 """Argument checks whose errors name the argument, the value and the way out."""
 
 import difflib
-import inspect
 import numbers
 import sys
 import warnings
@@ -109,12 +108,6 @@ def one_of(name: str, value: Any, known: Iterable[Any]) -> Any:
     if not isinstance(value, str | None) or value not in options:
         raise ValueError(f"unknown {name} {value!r}; {suggest(value, options)}")
     return value
-
-
-def keywords(function: Any) -> list[str]:
-    """The names of a function's keyword-only arguments."""
-    parameters = inspect.signature(function).parameters.values()
-    return [p.name for p in parameters if p.kind is p.KEYWORD_ONLY]
 
 
 def known_options(owner: str, given: Iterable[str], known: Iterable[str]) -> None:

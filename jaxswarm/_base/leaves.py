@@ -40,7 +40,7 @@ def zeros(like: Any) -> Any:
 def restored(prefix: str, like: Any, arrays: Mapping[str, np.ndarray]) -> Any:
     """The pytree `like`, filled with the arrays of those names. A misfit raises a ValueError."""
     expected = {_name(prefix, path) for path, _ in jax.tree.leaves_with_path(like)}
-    # In the first release, parts that created one name shared its entry. Each goes on from that.
+    # In the first release, parts that created one name shared its entry. Each resumes from it.
     arrays = {n: arrays[p] for n in expected if (p := unnumbered(n)) in arrays} | dict(arrays)
     found = {name for name in arrays if name.startswith(f"{prefix}/")}
     if missing := sorted(expected - found):

@@ -16,7 +16,8 @@ from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 from .._backend import cost, form
 from .._base import capacity
 from .._model.config import Config
-from . import cpu, footprint
+from . import footprint
+from .cpu.one_kernel import as_one_kernel, fits_one_kernel
 from .tracing.traced import Traced
 
 T = TypeVar("T")
@@ -65,7 +66,7 @@ def map_trials(trial: Callable[[Any], T], inputs: Any, config: Config) -> T:
 def _alone(trial: Callable[[Any], T], given: Any) -> T:
     def on_cpu(given: Any) -> T:
         once = Traced(trial, given)
-        return (cpu.as_one_kernel(once) if cpu.fits_one_kernel(once) else once)(given)
+        return (as_one_kernel(once) if fits_one_kernel(once) else once)(given)
 
     return form.by_platform(given, on_cpu, form.accelerated(lambda g: Traced(trial, g)(g)))
 
@@ -73,8 +74,8 @@ def _alone(trial: Callable[[Any], T], given: Any) -> T:
 def _batch(trial: Callable[[Any], T], inputs: Any, coordinates: int) -> T:
     def on_cpu(inputs: Any) -> T:
         once = Traced(trial, jax.tree.map(lambda a: a[0], inputs))
-        if cpu.fits_one_kernel(once):
-            return lax.map(cpu.as_one_kernel(once), inputs)
+        if fits_one_kernel(once):
+            return lax.map(as_one_kernel(once), inputs)
         return _in_chunks(once, inputs, _CHUNK_NUMBERS // coordinates)
 
     def on_accelerator(inputs: Any) -> T:

@@ -11,7 +11,8 @@ from jax import Array, lax
 from .. import lanes, loops
 from .._backend import form
 from .._base import random
-from .._compile import batching, cpu
+from .._compile import batching
+from .._compile.cpu.objective import vectorised
 from .._model import conversions
 from .._model.algorithm import Proposal
 from .._model.config import Config
@@ -58,7 +59,7 @@ class Engine(Transitions):
 
         noise = {} if key is None else {"key": jax.random.split(key, points.shape[1])}
         # Only the search for one best point can share a kernel with the objective.
-        arranged = with_stored_terms if form.width() and not several else cpu.vectorised
+        arranged = with_stored_terms if form.width() and not several else vectorised
         share = functools.partial(arranged, every)
         if self.config.mesh is None or self.config.trials is not None:
             return problem.score(*share((points, noise)))

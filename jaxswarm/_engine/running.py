@@ -66,10 +66,9 @@ def step(state: State, config: Config) -> State:
     state = _checked_state(state, config)
     if config.history is None and not config.record:
         state = state.replace(history=None)
-    if state.history is not None and history.length(state.history, state.status.ndim) < config.rows:
-        state = state.replace(
-            history=history.extended(state.history, config.rows, state.status.ndim)
-        )
+    series, axis = state.history, state.status.ndim
+    if series is not None and history.length(series, axis) < config.rows:
+        state = state.replace(history=history.extended(series, config.rows, axis))
     return _compiled(_step, state, config)
 
 

@@ -102,34 +102,34 @@ def _compare(arguments: argparse.Namespace) -> None:
     with jax.enable_x64(arguments.float64 or jax.enable_x64.value):
         recipes = [_parsed(text) for text in _split(arguments.variants or VARIANTS)]
         algorithms = [variants.get(name, **options) for name, options in recipes]
-        tasks = [_problem(text, arguments.dim) for text in _split(arguments.problems or PROBLEMS)]
+        chosen = [_problem(text, arguments.dim) for text in _split(arguments.problems or PROBLEMS)]
         with _output(arguments.out) as folder:
             checkpoint = None if folder is None else folder / _checkpoint_name(arguments)
-            study = _study(arguments, algorithms, tasks, checkpoint)
+            study = _study(arguments, algorithms, chosen, checkpoint)
             report.deliver(study, folder, arguments.json, arguments.tolerance)
             if checkpoint is not None:
                 checkpoint.unlink(missing_ok=True)
 
 
 def _study(
-    arguments: argparse.Namespace, algorithms: list[Any], tasks: list[Problem], path: Path | None
+    arguments: argparse.Namespace, algorithms: list[Any], chosen: list[Problem], path: Path | None
 ) -> experiments.Study:
     sizes = "trials", "particles", "evaluations", "iterations", "target", "centre_bias"
     if not arguments.quiet:
-        config = f"{len(algorithms)} variant(s) on {len(tasks)} problem(s)"
-        print(f"Comparing {config}, {arguments.trials} trials each.", file=sys.stderr)
+        summary = f"{len(algorithms)} variant(s) on {len(chosen)} problem(s)"
+        print(f"Comparing {summary}, {arguments.trials} trials each.", file=sys.stderr)
     try:
         return experiments.compare(
             arguments.seed,
             algorithms,
-            tasks,
+            chosen,
             path=path,
             progress=not arguments.quiet,
             **{name: getattr(arguments, name) for name in sizes},
         )
     except KeyboardInterrupt as stop:
         if path is not None and path.exists():
-            stop.add_note("The saved trials are kept: repeat the command to carry on.")
+            stop.add_note("The saved trials are kept: repeat the command to resume.")
         raise
     except OSError as error:
         if (study := getattr(error, "study", None)) is None:

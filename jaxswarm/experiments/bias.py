@@ -17,14 +17,14 @@ SHIFT_SEED = 1
 _FEWEST_FLOATS = 256  # Closer to an optimum than this many floats, rounding decides the error.
 
 
-def with_shifted(tasks: dict[str, Problem]) -> tuple[dict[str, Problem], dict[str, dict[str, Any]]]:
+def with_shifted(given: dict[str, Problem]) -> tuple[dict[str, Problem], dict[str, dict[str, Any]]]:
     """Each problem followed by its shifted twin, and the settings that mark the twins."""
     both: dict[str, Problem] = {}
     notes: dict[str, dict[str, Any]] = {}
-    for label, problem in tasks.items():
+    for label, problem in given.items():
         twin = f"{label} (shifted)"
         try:
-            if getattr(problem.objective, "centre", None) is not None or twin in tasks:
+            if getattr(problem.objective, "centre", None) is not None or twin in given:
                 raise ValueError(f"{label} is shifted already")
             if problem.optimum is None:
                 raise ValueError(f"the optimum of {label} is not known")

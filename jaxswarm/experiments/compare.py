@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar, Unpack
 
 from .. import problems as catalogue
-from .._base import checks, random
+from .._base import checks, random, signatures
 from .._base.npz import PathLike
 from .._model.algorithm import Algorithm
 from .._model.config import Config
@@ -23,6 +23,7 @@ T = TypeVar("T")
 DEFAULT_EVALUATIONS = 40_000
 
 
+@signatures.spelt_out(Config)
 def compare(
     key: Any,
     algorithms: Any,
@@ -61,8 +62,7 @@ def compare(
         [['pso', 'random_search', 'win']]
     """
     key = random.as_key(key)
-    known = [*checks.keywords(compare), *CompareOptions.__annotations__]
-    checks.known_options("compare", options, known)
+    checks.known_options("compare", options, signatures.keywords(compare))
     entrants = _labelled("algorithms", algorithms, _algorithm, labels.of_algorithms)
     by_label = _labelled("problems", problems, lambda p: _problem(p, dim), labels.of_problems)
     notes: dict[str, dict[str, Any]] = {}

@@ -51,8 +51,8 @@ def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
     arrays |= leaves.named("state", at.state.replace(history=None))
     arrays |= leaves.named("proposal", at.proposal)
     arrays |= leaves.named("history", trial.log.read(trial.rows))
-    # Format 2 adds what a reader of format 1 would skip without a word.
-    is_extended = repairs or '"added": [' in json.dumps(fields)
+    # Format 2 adds what a reader of format 1 would skip without a word, or not know.
+    is_extended = repairs or config.history == "full" or '"added": [' in json.dumps(fields)
     npz.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
 
 

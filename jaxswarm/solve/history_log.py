@@ -107,8 +107,13 @@ class HistoryLogs:
 
     def shown(self) -> History | None:
         """The history for a result."""
-        rows = rows_shown(self._config, max(log.rows for log in self._logs))
-        series = [log.read(rows) for log in self._logs]
-        if self._config.trials is None:
-            return series[0]
-        return jax.tree.map(lambda *arrays: np.stack(arrays), *series)
+        series = [log.read(rows_shown(self._config, log.rows)) for log in self._logs]
+        return series[0] if self._config.trials is None else jax.tree.map(stacked, *series)
+
+
+def stacked(*arrays: np.ndarray) -> np.ndarray:
+    """The trials' arrays as one. Very long histories end where each trial did, and are padded."""
+    if len({array.shape for array in arrays}) > 1:
+        rows = np.arange(max(map(len, arrays)))
+        arrays = tuple(array.take(rows, 0, mode="clip") for array in arrays)
+    return np.stack(arrays)

@@ -15,7 +15,7 @@ from .._model.config import Config
 from .._model.problem import given_args, listed
 from .._model.result import Result
 from .._model.state import Status
-from . import executors, feedback, repairing
+from . import executors, feedback, history_log, repairing
 from .feedback import Evaluation, Layout
 from .monitor import Monitor
 from .trial import Trial, for_user
@@ -165,13 +165,5 @@ class Search:
             if trial in self._cut_short or not trial.done:
                 result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
         if self._config.trials is not None:
-            results = [jax.tree.map(_stacked, *results)]
+            results = [jax.tree.map(history_log.stacked, *results)]
         return repairing.in_result(for_user(results[0], self._config.problem.space), self._repair)
-
-
-def _stacked(*arrays: np.ndarray) -> np.ndarray:
-    """The trials' arrays as one. Very long histories end where each trial did, and are padded."""
-    if len({array.shape for array in arrays}) > 1:
-        rows = np.arange(max(map(len, arrays)))
-        arrays = tuple(array.take(rows, 0, mode="clip") for array in arrays)
-    return np.stack(arrays)

@@ -1,18 +1,18 @@
 """From the keywords of `minimize` and `Optimizer` to a `Problem` and a `Config`."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from .. import variants
-from .._base import checks
+from .._base import signatures
 from .._model.algorithm import Algorithm
 from .._model.config import Config
 from .._model.problem import Problem
 
-PROBLEM_KEYWORDS, CONFIG_KEYWORDS = checks.keywords(Problem), checks.keywords(Config)
+PROBLEM_KEYWORDS, CONFIG_KEYWORDS = signatures.keywords(Problem), signatures.keywords(Config)
 
 
-def only(options: Mapping[str, Any], names: list[str]) -> dict[str, Any]:
+def only(options: Mapping[str, Any], names: Container[str]) -> dict[str, Any]:
     """The options that have one of the names."""
     return {name: value for name, value in options.items() if name in names}
 
@@ -22,11 +22,6 @@ def default_evaluations(dim: int) -> int:
     return min(max(5_000 * dim, 50_000), 1_000_000)
 
 
-def has_budget(options: Mapping[str, Any]) -> bool:
-    """Whether the options limit the iterations or the evaluations."""
-    return any(options.get(name) is not None for name in ("iterations", "evaluations"))
-
-
 def configure(
     problem: Problem, algorithm: Algorithm | str | None, options: Mapping[str, Any]
 ) -> Config:
@@ -34,7 +29,8 @@ def configure(
     if algorithm is None:
         algorithm = variants.default_for(problem)
     limits = only(options, CONFIG_KEYWORDS)
+    has_budget = any(limits.get(name) is not None for name in ("iterations", "evaluations"))
     # An iteration of `auto` is one small generation, so Config's 1000 of them would be too few.
-    if not has_budget(limits) and getattr(algorithm, "name", algorithm) == "auto":
+    if not has_budget and getattr(algorithm, "name", algorithm) == "auto":
         limits["evaluations"] = default_evaluations(problem.dim)
     return Config(problem, algorithm, **limits)

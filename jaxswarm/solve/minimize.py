@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any, Unpack
 
-from .._base import checks, random
+from .._base import checks, random, signatures
 from .._compile.tracing.configs import snapshot_config, snapshot_in_trace
 from .._model.algorithm import Algorithm
+from .._model.config import Config
 from .._model.options import MinimizeOptions
 from .._model.problem import Problem
 from .._model.result import Result
@@ -15,6 +16,7 @@ from .monitor import Monitor
 from .polish import method_for
 
 
+@signatures.spelt_out(Config, Problem)
 def minimize(
     objective: Callable[..., Any] | Problem,
     space: Any = None,
@@ -61,8 +63,7 @@ def minimize(
         >>> print(best.x.round(3))
         [1. 1. 1.]
     """
-    known = [*checks.keywords(minimize), *MinimizeOptions.__annotations__]
-    checks.known_options("minimize", options, known)
+    checks.known_options("minimize", options, signatures.keywords(minimize))
     monitor, key = Monitor(progress, callback, time_limit), random.as_key(seed)
     problem = _problem(objective, space, keywords.only(options, keywords.PROBLEM_KEYWORDS))
     if checks.flag("host", host):

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, Self, Unpack
 
-from .._base import checks, random
+from .._base import checks, random, signatures
 from .._base.npz import PathLike
 from .._model.algorithm import Algorithm
+from .._model.config import Config
 from .._model.options import OptimizerOptions
 from .._model.problem import Problem
 from .._model.result import Result
@@ -35,6 +36,7 @@ class Optimizer:
         2.0
     """
 
+    @signatures.spelt_out(Config, Problem)
     def __init__(
         self,
         space: Any,
@@ -43,10 +45,9 @@ class Optimizer:
         seed: Any = 0,
         **options: Unpack[OptimizerOptions],
     ) -> None:
-        known = ["algorithm", "seed", *OptimizerOptions.__annotations__]
         for name in sorted({"inequalities", "equalities"} & options.keys()):
             raise TypeError(f"Optimizer has no option {name!r}; pass their values to tell({name}=)")
-        checks.known_options("Optimizer", options, known)
+        checks.known_options("Optimizer", options, ["algorithm", *signatures.keywords(Optimizer)])
         own = keywords.only(options, keywords.PROBLEM_KEYWORDS)
         with float64.on_cpu():
             problem = space if isinstance(space, Problem) else without_functions(space)

@@ -1,7 +1,5 @@
 """Xu, Qiu and Liu 2012."""
 
-from __future__ import annotations
-
 from typing import Literal, Unpack
 
 from .._model.algorithm import Algorithm

@@ -1,7 +1,5 @@
 """The default of `minimize`."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._model.algorithm import Algorithm

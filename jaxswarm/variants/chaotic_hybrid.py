@@ -1,7 +1,5 @@
 """Zou, Zhu and Wang 2009."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._model.algorithm import Algorithm

@@ -1,7 +1,5 @@
 """The standard step, with the usual choices of inertia."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._model.algorithm import Algorithm

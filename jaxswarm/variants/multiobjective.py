@@ -1,7 +1,5 @@
 """Swarms for several objectives. Each returns an archive of points that none other dominates."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._base import checks

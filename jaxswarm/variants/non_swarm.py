@@ -1,7 +1,5 @@
 """Two optimisers that are not swarms, to measure swarms against on the same engine."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._model.algorithm import Algorithm

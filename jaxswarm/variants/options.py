@@ -4,8 +4,6 @@
 `asynchronous=True` updates the bests after each particle. None leaves the recipe as it is.
 """
 
-from __future__ import annotations
-
 from typing import Any, Literal, TypedDict
 
 from .. import parts

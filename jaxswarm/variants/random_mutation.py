@@ -1,7 +1,5 @@
 """Huang, Liang, Fan and Song 2023, and the baselines as that paper defines them."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from .._model.algorithm import Algorithm

@@ -4,9 +4,9 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any, Literal, TypeVar, cast, get_args, get_type_hints
+from typing import Any, Literal, TypeVar, cast
 
-from .._base import checks
+from .._base import checks, signatures
 from .._model.algorithm import Algorithm
 from .._model.recipes import RECIPES
 from . import options as shared
@@ -61,9 +61,9 @@ def variant(
     """
 
     def register(build: R) -> R:
-        name, signature = build.__name__, _signature(build)
-        own = [option for option in signature.parameters if option not in shared.OPTIONS]
+        name, own = build.__name__, signatures.keywords(build)
 
+        @signatures.spelt_out(keep_rest=False)
         @functools.wraps(build)
         def recipe(**options: Any) -> Algorithm:
             checks.known_options(name, options, dict.fromkeys([*own, *shared.OPTIONS]))
@@ -78,26 +78,11 @@ def variant(
             algorithm._set(_options=options)
             return algorithm
 
-        vars(recipe)["__signature__"] = signature
         RECIPES[name] = recipe
         _ENTRIES[name] = Entry(name, recipe, family, citation, origin, spaces)
         return cast(R, recipe)
 
     return register
-
-
-def _signature(build: Recipe) -> inspect.Signature:
-    """The signature for `help`, with each option of `**shared` as a parameter of its own."""
-    signature = inspect.signature(build)
-    *own, _ = signature.parameters.values()
-    types = get_args(get_type_hints(build)["shared"])[0].__annotations__
-    kind = inspect.Parameter.KEYWORD_ONLY
-    added = [
-        inspect.Parameter(name, kind, default=None, annotation=types[name].__forward_arg__)
-        for name in shared.OPTIONS
-        if name in types
-    ]
-    return signature.replace(parameters=[*own, *added])
 
 
 def names() -> list[str]:

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from jaxswarm._base import trigonometry
-from jaxswarm._compile import cpu
+from jaxswarm._compile.cpu.objective import vectorised
+from jaxswarm._compile.cpu.one_kernel import fits_one_kernel
 from jaxswarm._compile.tracing.traced import Traced
 from tests.processes import python
 
@@ -27,8 +28,8 @@ def test_what_needs_the_runtime_is_kept_out_of_one_kernel_even_inside_a_loop(fun
     def looped(x):
         return jax.lax.map(function, x)
 
-    assert not cpu.fits_one_kernel(Traced(looped, jnp.ones((2, 64))))
-    assert cpu.fits_one_kernel(Traced(lambda x: jax.lax.map(jnp.cumsum, x), jnp.ones((2, 64))))
+    assert not fits_one_kernel(Traced(looped, jnp.ones((2, 64))))
+    assert fits_one_kernel(Traced(lambda x: jax.lax.map(jnp.cumsum, x), jnp.ones((2, 64))))
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_a_rewritten_function_keeps_its_value_and_gradient():
         return (jnp.cos(x) * x + jnp.sin(x)).sum(1).sum()
 
     x = np.random.default_rng(0).uniform(-9, 9, (8, 16)).astype(np.float32)
-    tuned = jax.jit(jax.value_and_grad(lambda x: cpu.vectorised(f, x)))
+    tuned = jax.jit(jax.value_and_grad(lambda x: vectorised(f, x)))
     assert "inlineable" in tuned.lower(x).as_text()
     for found, expected in zip(tuned(x), jax.value_and_grad(f)(x), strict=True):
         np.testing.assert_allclose(found, expected, rtol=1e-5, atol=1e-5)
@@ -59,5 +60,5 @@ def test_a_rewritten_function_keeps_its_value_and_gradient():
 def test_a_far_angle_goes_to_the_library():
     x = np.ones((2, 8, 16), np.float32)
     x[1, 3, 4] = 1e9
-    found = jax.jit(jax.vmap(lambda x: cpu.vectorised(jnp.cos, x)))(x)
+    found = jax.jit(jax.vmap(lambda x: vectorised(jnp.cos, x)))(x)
     np.testing.assert_allclose(found, np.cos(x), rtol=1e-6)

@@ -5,6 +5,7 @@ A file that is already there is kept, so this only adds.
 
 import argparse
 import json
+import pickle
 import sys
 from pathlib import Path
 
@@ -21,7 +22,7 @@ def main():
 
     import jaxswarm
     from tests import public_names
-    from tests.released import layouts, searches
+    from tests.released import layouts, pickles, searches
 
     if Path(jaxswarm.__file__).parents[1] != checkout:
         parser.error(f"{checkout} holds no jaxswarm; name the root of a checkout")
@@ -31,6 +32,8 @@ def main():
         if not (path := folder / f"{name}.json").exists():
             lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in make().items())
             path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    if not (path := folder / "things.pickle").exists():
+        path.write_bytes(pickle.dumps(pickles.things()))
     for name, search in searches.SEARCHES.items():
         is_possible = folder.name == "0.1.0" or not isinstance(search, searches.Labelled)
         if is_possible and not (path := folder / f"{name}.npz").exists():

@@ -92,7 +92,7 @@ class Stepped:
 
 
 @dataclasses.dataclass(frozen=True)
-class Feedback:
+class Told:
     """An `Optimizer`, saved between `ask` and `tell` in a phase, once past half its budget."""
 
     algorithm: Callable
@@ -128,7 +128,7 @@ class Feedback:
         return {"saved": saved, "end": end, "done": search.done, "last": last}
 
 
-class Labelled(Feedback):
+class Labelled(Told):
     """An `Optimizer` of 0.1.0, to which spaces in a `Choice` were labels."""
 
     def record(self, path):
@@ -188,10 +188,10 @@ SEARCHES = {
     "state-own-part": Stepped(own_part),
     "state-two-inertias": Stepped(two_inertias),
     "state-two-learners": Stepped(two_learners),
-    "optimizer-auto": Feedback(variants.auto, evaluations=300, phase=1),  # Probing the coordinates.
-    "optimizer-own-part": Feedback(own_part, in_file=False),
-    "optimizer-two-inertias": Feedback(two_inertias),
-    "optimizer-two-learners": Feedback(two_learners, phase=1, in_file=False),
+    "optimizer-auto": Told(variants.auto, evaluations=300, phase=1),  # Probing the coordinates.
+    "optimizer-own-part": Told(own_part, in_file=False),
+    "optimizer-two-inertias": Told(two_inertias),
+    "optimizer-two-learners": Told(two_learners, phase=1, in_file=False),
     "optimizer-spaces-as-labels": Labelled(variants.pso),
     "study-built-in": Compared(_built_in),
     "study-own-function": Compared(_own_function),

@@ -32,7 +32,7 @@ def accepts(name, **given):
 
 
 def names_in(parameter):
-    return re.findall(r"'([^']+)'", parameter.annotation)
+    return re.findall(r"(?<!class )'([\w-]+)'", str(parameter.annotation))
 
 
 @pytest.mark.parametrize("name", variants.names())
@@ -47,12 +47,14 @@ def test_a_signature_shows_the_shared_options_that_apply_and_their_names(name):
 
 
 @pytest.mark.parametrize("name", variants.names())
-def test_every_option_has_a_short_type_and_a_default_that_is_accepted(name):
+def test_every_option_has_a_type_and_a_default_that_is_accepted(name):
     shown = inspect.signature(getattr(variants, name)).parameters
+    hints = typing.get_type_hints(getattr(variants, name))
     assert accepts(name, **{option: p.default for option, p in shown.items()})
     for option, parameter in shown.items():
         assert parameter.kind is parameter.KEYWORD_ONLY
-        assert not re.search(r"jaxswarm|\bAny\b|\bstr\b", parameter.annotation)
+        assert parameter.annotation == hints[option]
+        assert not {typing.Any, str} & {parameter.annotation, *typing.get_args(hints[option])}
         assert all(accepts(name, **{option: value}) for value in names_in(parameter))
 
 

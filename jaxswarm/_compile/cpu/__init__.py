@@ -3,8 +3,3 @@
 They lean on that compiler's habits, so they apply only to the jax releases that they were tested
 on, and the environment variable `JAXSWARM_CPU_TUNING=0` turns them off.
 """
-
-from .objective import sum_apart, vectorised
-from .one_kernel import LIBRARY_REDUCTION, as_one_kernel, fits_one_kernel
-
-__all__ = ["LIBRARY_REDUCTION", "as_one_kernel", "fits_one_kernel", "sum_apart", "vectorised"]

@@ -43,8 +43,8 @@ def run(
     if from_start and not may_stop and not steps.cost.effects and steps.may_unroll:
         spending = transitions.fixed_evaluations(state.replace(history=None))
         if config.evaluations is None or _ends_in_time(config, spending):
-            return _FixedLength(transitions, steps, spending).run(state)
-    state = _with_early_stopping(transitions, steps, state, limit, from_start)
+            return _FixedLength(steps, spending).run(state)
+    state = _with_early_stopping(steps, state, limit, from_start)
     # A trial that has outlasted its history ends in the last row.
     return state if config.iterations is not None else transitions.record(state)
 
@@ -69,7 +69,7 @@ class _Steps:
             lambda s: None if state.history is None else transitions.row(s), bare, repeated=True
         )
         self.cost = cost.total([self.once.cost, self._row.cost])
-        self._config = transitions.config
+        self.transitions, self.config = transitions, transitions.config
         best = jax.eval_shape(lambda kept: transitions.algorithm.keeper.summary(kept), state.kept)
         self._violates = best.violation is not None
         self.coordinates = state.swarm.position.size
@@ -95,18 +95,16 @@ class _Steps:
         """`rows.written`, except that a series of zeros for the violation takes no kernel."""
         if series is None:
             return None
-        changed = rows.written(self._config, series, made, *span)
+        changed = rows.written(self.config, series, made, *span)
         return changed if self._violates else changed.replace(violation=series.violation)
 
 
 class _FixedLength:
     """A run whose length is known. No trial is masked, and the host is never asked."""
 
-    def __init__(
-        self, transitions: Transitions, steps: _Steps, spending: tuple[int, int] | None
-    ) -> None:
-        self._transitions, self._steps, self._spending = transitions, steps, spending
-        self._config = config = transitions.config
+    def __init__(self, steps: _Steps, spending: tuple[int, int] | None) -> None:
+        self._steps, self._spending = steps, spending
+        self._config = config = steps.config
         self._length = config.length
         if config.evaluations is not None and spending is not None:
             first, each = spending
@@ -121,7 +119,7 @@ class _FixedLength:
         state = self._blocks(self._blocks(start, 0, whole, size), whole, self._length, 1)
         series = self._with_evaluations(state.history)
         state = self._at(state.replace(history=None), jnp.int32(self._length))
-        state = state.replace(status=self._transitions.status(state))
+        state = state.replace(status=self._steps.transitions.status(state))
         # A trial with invalid input has run with the rest, and goes back to its start.
         return lanes.select(start.done, start.replace(history=None), state).replace(history=series)
 
@@ -165,11 +163,9 @@ class _FixedLength:
         return series.replace(evaluations=loops.varying_like(counts, series.evaluations))
 
 
-def _with_early_stopping(
-    transitions: Transitions, steps: _Steps, state: State, limit: Any, shared: bool
-) -> State:
+def _with_early_stopping(steps: _Steps, state: State, limit: Any, shared: bool) -> State:
     """A run that may stop early. It masks finished trials, and asks the host after some blocks."""
-    config = transitions.config
+    transitions, config = steps.transitions, steps.config
     longest = config.length if steps.may_unroll else 1
     size, repeats = heuristics.blocks_per_readback(steps.cost, steps.coordinates, longest)
     began = state.iterations

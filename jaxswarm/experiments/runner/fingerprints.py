@@ -69,7 +69,7 @@ def settings_of(
     return {
         "variant": algorithm.name,
         "options": None if options is None else {k: plain(v) for k, v in options.items()},
-        **{name: plain(getattr(config, name)) for name in fields},
+        **{name: plain(getattr(config, name)) for name in (*fields, "history", "every")},
         **{name: plain(getattr(problem, name)) for name in ("dim", "maximize", "noisy", "optimum")},
         "precision": precision,
         "key": np.asarray(jax.random.key_data(key)).tolist(),

@@ -103,8 +103,8 @@ def _difference(old: Cell, new: Cell, excused: bool) -> str | None:
     if _alike(old, new):
         return None
     for name, value in new.settings.items():
-        if name not in _DIGESTS and old.settings.get(name) != value:
-            return f"{_name(new)} has {name} = {old.settings.get(name)} there and {value} here"
+        if name not in _DIGESTS and old.settings.get(name, value) != value:
+            return f"{_name(new)} has {name} = {old.settings[name]} there and {value} here"
     same_data = old.settings.get("data") == new.settings["data"]
     return None if excused and same_data else _changed(new)
 

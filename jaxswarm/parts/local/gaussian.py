@@ -18,7 +18,7 @@ from jax import Array
 from ... import lanes
 from ..._backend import form, fusion
 from ..._base.pytree import Node
-from ..._compile import cpu
+from ..._compile.cpu.one_kernel import LIBRARY_REDUCTION
 
 _LONGEST_STEP = 1.2  # The most that the log of a variance changes in a generation.
 _LARGEST_FUSED = 32**3  # Terms of a matrix product on an accelerator.
@@ -26,7 +26,7 @@ _LARGEST_FUSED = 32**3  # Terms of a matrix product on an accelerator.
 
 def _matmul(a: Array, b: Array) -> Array:
     """`a @ b`. A small one is written as a sum, which can be fused with what is around it."""
-    if len(a) * b.size >= (_LARGEST_FUSED if form.width() else cpu.LIBRARY_REDUCTION):
+    if len(a) * b.size >= (_LARGEST_FUSED if form.width() else LIBRARY_REDUCTION):
         return jnp.matmul(a, b, precision=jax.lax.Precision.HIGHEST)
     return (a * b).sum(1) if b.ndim == 1 else (a[:, :, None] * b).sum(1)
 

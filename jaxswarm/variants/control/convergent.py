@@ -1,7 +1,5 @@
 """Swarms that cannot come to rest short of an optimum."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm

@@ -1,7 +1,5 @@
 """Coefficients that follow the budget."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm

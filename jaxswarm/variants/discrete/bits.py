@@ -1,7 +1,5 @@
 """Swarms of bit vectors."""
 
-from __future__ import annotations
-
 from typing import Literal, Unpack
 
 from ..._model.algorithm import Algorithm

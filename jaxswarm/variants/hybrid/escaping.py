@@ -1,7 +1,5 @@
 """The standard step with a second phase that may accept a worse point, to leave a local optimum."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm

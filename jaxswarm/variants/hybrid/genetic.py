@@ -1,7 +1,5 @@
 """The standard step with one of a genetic algorithm's operators."""
 
-from __future__ import annotations
-
 from typing import Literal, Unpack
 
 from ..._base import checks

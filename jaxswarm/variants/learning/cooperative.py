@@ -1,7 +1,5 @@
 """van den Bergh and Engelbrecht 2004."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm

@@ -1,7 +1,5 @@
 """Swarms whose particles follow their neighbours."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm

@@ -1,7 +1,5 @@
 """Learning rules that replace the standard step."""
 
-from __future__ import annotations
-
 from typing import Unpack
 
 from ..._model.algorithm import Algorithm
