@@ -1,6 +1,6 @@
 """What is searched. Any pytree of spaces is a space."""
 
-from .base import Space
+from .base import Space, members
 from .discrete import Binary, Choice, Integer, Permutation
 from .real import Real
 from .simplex import Simplex
@@ -12,7 +12,6 @@ from .tree import (
     decode,
     dimension,
     encode,
-    members,
     share_coordinates,
     space_like,
 )

@@ -3,6 +3,7 @@
 import math
 from typing import Any, ClassVar
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
@@ -61,6 +62,11 @@ class Space(Node):
 def is_space(node: object) -> bool:
     """Whether a node of a pytree is a space, and so a leaf of a pytree of spaces."""
     return isinstance(node, Space)
+
+
+def members(space: Any) -> list[Space]:
+    """The spaces in a pytree, in the order of their coordinates."""
+    return jax.tree.leaves(space, is_leaf=is_space)
 
 
 def as_shape(owner: str, shape: Any) -> tuple[int, ...]:

@@ -15,7 +15,7 @@ from jax import Array
 from .._base import checks
 from .._base.pytree import static
 from . import hidden
-from .base import FLOAT64_HINT, Space, arrays_like, is_space, refuse
+from .base import FLOAT64_HINT, Space, arrays_like, is_space, members, refuse
 from .discrete import Choice, Labels, same_label
 from .grid import EPS32
 from .real import Real
@@ -85,10 +85,10 @@ class Conditional(Space):
 
     @property
     def point_shape(self) -> tuple[int, ...]:
-        return (1 + sum(member.size for member in _members(self.options)),)
+        return (1 + sum(member.size for member in members(self.options)),)
 
     def _elements(self) -> list[Space]:
-        return [self.picker, *(e for member in _members(self.options) for e in member._elements())]
+        return [self.picker, *(e for member in members(self.options) for e in member._elements())]
 
     def _joined(self, limits: str) -> tuple[Any, Any]:
         xp, elements = arrays_like(self), self._elements()
@@ -106,15 +106,15 @@ class Conditional(Space):
         return self._joined("start_limits")
 
     def check_precision(self) -> None:
-        for member in _members(self.options):
+        for member in members(self.options):
             member.check_precision()
 
     def decode(self, coordinates: Array) -> Any:
         """The picked option. Compiled code has one shape for all, so they must be alike."""
         compiled_form(self)
-        members, structure = jax.tree.flatten(self.options, is_leaf=is_space)
+        leaves, structure = jax.tree.flatten(self.options, is_leaf=is_space)
         values, start = [], 1
-        for member in members:
+        for member in leaves:
             own = coordinates[start : start + member.size]
             values.append(member.decode(own.reshape(member.point_shape) if member.size else own))
             start += member.size
@@ -145,7 +145,7 @@ class Conditional(Space):
         xp, (low, high) = arrays_like(value, self), self.start_limits()
         middle, start, faults, candidates = low / 2 + high / 2, 1, [], []
         for index, option in enumerate(self.options):
-            end = start + sum(member.size for member in _members(option))
+            end = start + sum(member.size for member in members(option))
             try:
                 own, fits = _encode_option(option, value)
                 pieces = xp.array([index], float), middle[1:start], own, middle[end:]
@@ -161,21 +161,17 @@ class Conditional(Space):
         return chosen
 
 
-def _members(tree: Any) -> list[Space]:
-    return jax.tree.leaves(tree, is_leaf=is_space)
-
-
 def _encode_option(option: Any, value: Any) -> tuple[Any, Any]:
     """The option's own coordinates, and whether the value fits, which only a tracer can deny."""
     structure: Any
-    members, structure = jax.tree.flatten_with_path(option, is_leaf=is_space)
+    leaves, structure = jax.tree.flatten_with_path(option, is_leaf=is_space)
     try:
         values = structure.flatten_up_to(value)
     except (ValueError, TypeError):
         raise ValueError("it is laid out differently") from None
     rows = [np.zeros(0)]
     fits: Any = True
-    for (path, member), given in zip(members, values, strict=True):
+    for (path, member), given in zip(leaves, values, strict=True):
         try:
             rows.append(_encode_member(member, given))
         except (ValueError, TypeError) as error:

@@ -10,7 +10,7 @@ from jax import Array
 
 from .._base import checks
 from .._base.pytree import Node
-from .base import Space, arrays_like, is_space
+from .base import Space, arrays_like, is_space, members
 from .conditional import Conditional, opened
 from .discrete import Integer
 from .real import Real
@@ -102,11 +102,6 @@ def space_like(parameters: Any, low: Any = -1.0, high: Any = 1.0, *, start: Any 
     if not jax.tree.leaves(parameters):
         raise ValueError(f"space_like: parameters = {parameters!r} has no arrays; pass some")
     return jax.tree.map_with_path(convert, parameters, spread("low", low), spread("high", high))
-
-
-def members(space: Any) -> list[Space]:
-    """The spaces in a pytree, in the order of their coordinates."""
-    return jax.tree.leaves(space, is_leaf=is_space)
 
 
 def dimension(space: Any) -> int:
