@@ -12,6 +12,7 @@ from .._base import capacity, checks
 from .._base.pytree import Node
 from .._model.problem import Problem
 from ..spaces import Real
+from ..spaces.base import as_pair
 from .registry import register
 
 Pair = Sequence[Any] | np.ndarray
@@ -35,7 +36,7 @@ class Landscape(Node):
         x = jnp.asarray(x, float)
         if self.centre is None and self.rotation is None:
             return self.formula(x, **noise)
-        offset = x - (self.argmin if self.centre is None else self.centre)
+        offset = x - self.optimum_at
         if self.rotation is not None:
             offset = jnp.matmul(self.rotation, offset, precision=jax.lax.Precision.HIGHEST)
         return self.formula(offset + self.argmin, **noise)
@@ -98,7 +99,8 @@ def landscape(
         rotate: int | None = None,
     ) -> Problem:
         dim = checks.count(f"{name}: dim", dim, least)
-        space = Real(*_ends(name, bounds, edge), shape=dim, start=start)
+        low, high = (-edge, edge) if bounds is None else as_pair(f"{name}: bounds", bounds)
+        space = Real(low, high, shape=dim, start=start)
         rotation = None if rotate is None else random_rotation(rotate, dim)
         objective = Landscape(formula, np.float64(argmin), None, rotation)
         # Bounds that leave the formula's optimum out have a best value that is not known.
@@ -109,14 +111,6 @@ def landscape(
     build.__name__ = build.__qualname__ = name
     build.__doc__ = (formula.__doc__ or "").rstrip() + _ARGUMENTS.format(edge=edge)
     return register(build)
-
-
-def _ends(name: str, bounds: Any, edge: float) -> tuple[Any, Any]:
-    if bounds is None:
-        return -edge, edge
-    if not isinstance(bounds, tuple | list | np.ndarray) or len(bounds) != 2:
-        raise ValueError(f"{name}: bounds = {bounds!r} is not a pair; pass (low, high)")
-    return bounds[0], bounds[1]
 
 
 def _generator(name: str, seed: Any) -> np.random.RandomState:

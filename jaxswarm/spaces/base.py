@@ -94,6 +94,13 @@ def refuse(wrong: Any, message: str, **values: Any) -> None:
     raise ValueError(message.format(at=str(list(index)) if index else "", **there))
 
 
+def as_pair(name: str, ends: Any) -> tuple[Any, Any]:
+    """An argument that must be `(low, high)`."""
+    if not isinstance(ends, tuple | list | np.ndarray) or len(ends) != 2:
+        raise ValueError(f"{name} = {ends!r} is not a pair; pass (low, high)")
+    return ends[0], ends[1]
+
+
 def as_bounds(owner: str, low: Any, high: Any, shape: Any) -> tuple[Any, Any, tuple[int, ...]]:
     """Finite, ordered bounds, broadcast to their common shape."""
     low, high = checks.reals(f"{owner}: low", low), checks.reals(f"{owner}: high", high)

@@ -9,7 +9,7 @@ from jax import Array
 from .. import lanes
 from .._base import checks
 from .._base.pytree import added, derived, static
-from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_step, refuse, within
+from .base import FLOAT64_HINT, Space, arrays_like, as_bounds, as_pair, as_step, refuse, within
 from .grid import EPS32, NEAR, Grid, grid_of
 
 _FEWEST_FLOATS = 256  # A box with fewer representable values across it cannot be searched.
@@ -55,8 +55,7 @@ class Real(Space):
             message = "Real: low{at} = {low} is not positive, as log=True needs; raise it above 0"
             refuse(low <= 0, message, low=low)
         if start is not None:
-            if not isinstance(start, tuple | list | np.ndarray) or len(start) != 2:
-                raise ValueError(f"Real: start = {start!r} is not a pair; pass (low, high)")
+            start = as_pair("Real: start", start)
             first, last, start_shape = as_bounds("Real start", start[0], start[1], shape)
             if start_shape != shape:
                 raise ValueError(f"Real: start has shape {start_shape}; the space has {shape}")

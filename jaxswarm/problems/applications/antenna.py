@@ -10,8 +10,8 @@ from ..._base import checks
 from ..._model.problem import Problem
 from ...spaces import Real
 from ...spaces.base import refuse
+from ..arrays import finite_numbers
 from ..registry import register
-from .inputs import numbers
 
 _LOWEST = -35.6041  # By linear programming, for the default array.
 
@@ -39,11 +39,12 @@ def antenna_array(elements: Any = 16, directions: Any = None) -> Problem:
         count = checks.count("elements", elements, 2)
         distances = (np.arange(count // 2, count) - (count - 1) / 2) / 2
     else:
-        count, distances = None, numbers("elements", elements, 1, "a count, or a list of distances")
+        count = None
+        distances = finite_numbers("elements", elements, 1, "a count, or a list of distances")
         message = "elements{at} = {d} is negative; pass the distances of one half of the array"
         refuse(distances < 0, message, d=distances)
     sines = np.linspace(0.2, 1, 401) if directions is None else directions
-    sines = numbers("directions", sines, 1, "a list of sines")
+    sines = finite_numbers("directions", sines, 1, "a list of sines")
     message = "directions{at} = {u} is outside [-1, 1]; pass the sine of the angle"
     refuse(abs(sines) > 1 + 1e-9, message, u=sines)
     phases = 2 * np.pi * np.append(0, sines)[:, None] * distances

@@ -9,8 +9,8 @@ from jax import Array
 from ..._base import checks
 from ..._model.problem import Problem
 from ...spaces import Real
+from ..arrays import finite_numbers, positive
 from ..registry import register
-from .inputs import numbers, positive
 
 Values = dict[str, Any]
 
@@ -59,7 +59,7 @@ def _excess(x: Values, rating: Values) -> Array:
 
 
 def _range(name: str, ends: Any) -> Real:
-    ends = numbers(f"bounds[{name!r}]", ends, 1, "(low, high)")
+    ends = finite_numbers(f"bounds[{name!r}]", ends, 1, "(low, high)")
     if len(ends) != 2 or not 0 < ends[0] <= ends[1]:
         raise ValueError(f"bounds[{name!r}] = {ends}; pass (low, high) with 0 < low <= high")
     return Real(*ends, log=True)

@@ -11,8 +11,9 @@ from ..._base.trigonometry import sin_pi
 from ..._model.problem import Problem
 from ...spaces import Space
 from ...spaces.base import arrays_like, refuse, within
+from ...spaces.grid import EPS32
+from ..arrays import finite_numbers
 from ..registry import register
-from .inputs import numbers
 
 _COLUMNS = ("a", "b", "c", "e", "w", "pmin", "pmax")
 _TOLERANCE = 1e-3  # MW. A starting point must meet the demand this closely.
@@ -110,7 +111,7 @@ class Outputs(Space):
         return lanes.clip(outputs + shortfall * share, *self.limits())
 
     def encode(self, value: Any) -> Any:
-        value = within(value, *self.limits(), slack=float(np.finfo(np.float32).eps))
+        value = within(value, *self.limits(), slack=EPS32)
         total, demand = value.sum(-1), self.demand.sum()
         message = "the outputs{at} add up to {total}; make them meet the demand of {demand}"
         refuse(abs(total - demand) > _TOLERANCE, message, total=total, demand=demand)
@@ -137,14 +138,13 @@ def _table(units: Any) -> np.ndarray:
     if hasattr(units, "keys"):
         if missing := [name for name in _COLUMNS if name not in units]:
             raise ValueError(f"units has no column {missing[0]!r}; give it {', '.join(_COLUMNS)}")
-        columns = [
-            numbers(f"units[{n!r}]", units[n], 1, "a number for each unit") for n in _COLUMNS
-        ]
+        wanted = "a number for each unit"
+        columns = [finite_numbers(f"units[{n!r}]", units[n], 1, wanted) for n in _COLUMNS]
         if len(lengths := {len(column) for column in columns}) > 1:
             raise ValueError(f"units has columns of lengths {sorted(lengths)}; make them equal")
         units = np.stack(columns, 1)
     wanted = f"3, 13, or a row of ({', '.join(_COLUMNS)}) for each unit"
-    table = numbers("units", units, 2, wanted)
+    table = finite_numbers("units", units, 2, wanted)
     if table.shape[1] != len(_COLUMNS):
         raise ValueError(f"units has shape {table.shape}; pass {wanted}")
     low, high = table[:, -2:].T
@@ -172,7 +172,7 @@ def economic_dispatch(units: Any = 13, demand: float | None = None) -> Problem:
     table = _table(units)
     if demand is None and usual is None:
         raise ValueError("demand is None; with your own units, pass the demand in MW")
-    load = numbers("demand", usual if demand is None else demand, 0, "one number")
+    load = finite_numbers("demand", usual if demand is None else demand, 0, "one number")
     least, most = table[:, -2:].sum(0)
     if not (least <= load <= most or np.isclose(load, (least, most), 1e-12, 0).any()):
         raise ValueError(f"demand = {load} cannot be met; these units give {least} to {most}")

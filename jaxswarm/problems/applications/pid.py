@@ -12,8 +12,8 @@ from ..._base import checks
 from ..._base.pytree import Node
 from ..._model.problem import Problem
 from ...spaces import Real
+from ..arrays import finite_numbers, positive
 from ..registry import register
-from .inputs import numbers, positive
 
 _BAND = 0.02
 _HALVINGS = 16  # The series for exp is taken over 2^-16 of a sample, so stiff plants are safe.
@@ -118,7 +118,7 @@ def _transfer(name: str, system: Any) -> tuple[np.ndarray, np.ndarray]:
     pair = []
     for part, given in zip(("numerator", "denominator"), system, strict=True):
         given = [given] if np.isscalar(given) else given
-        pair.append(np.trim_zeros(numbers(f"{name}'s {part}", given, 1, wanted), "f"))
+        pair.append(np.trim_zeros(finite_numbers(f"{name}'s {part}", given, 1, wanted), "f"))
         if not len(pair[-1]):
             raise ValueError(f"{name}'s {part} is zero; pass {wanted}")
     return pair[0], pair[1]
@@ -158,7 +158,7 @@ def pid_tuning(
         raise ValueError(f"plant = {plant!r} has no lag; give it more poles than zeros")
     if len(sensor_top) > len(sensor_bottom):
         raise ValueError(f"sensor = {sensor!r} is improper; give it no more zeros than poles")
-    box = numbers("bounds", bounds, 2, "(low, high) for each of Kp, Ki and Kd")
+    box = finite_numbers("bounds", bounds, 2, "(low, high) for each of Kp, Ki and Kd")
     if box.shape != (3, 2):
         raise ValueError(f"bounds has shape {box.shape}; pass (low, high) for Kp, Ki and Kd")
     horizon, samples = positive("horizon", horizon), checks.count("samples", samples, 2)

@@ -10,8 +10,8 @@ from jax.scipy.ndimage import map_coordinates
 
 from ..._model.problem import Problem
 from ...spaces import Real
+from ..arrays import finite_numbers
 from ..registry import register
-from .inputs import numbers
 
 # The default scene's Gaussian spots: height, x, y and width. And how its second image has moved.
 _SPOTS = ((1, -10, -6, 4), (0.8, 9, -8, 3), (0.6, 4, 11, 5), (0.9, -7, 9, 2.5))
@@ -42,7 +42,7 @@ def _default_images() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _either_way(name: str, limit: Any, shape: tuple[int, ...]) -> Real:
-    limit = numbers(name, limit, 0, "one number")
+    limit = finite_numbers(name, limit, 0, "one number")
     if limit < 0:
         raise ValueError(f"{name} = {limit} is negative; pass 0 or more")
     return Real(-limit, limit, shape)
@@ -69,13 +69,10 @@ def image_registration(
         raise ValueError(f"{'fixed' if fixed is None else 'moving'} is None; pass both images")
     if fixed is None:
         fixed, moving = _default_images()
+    space = {
+        "angle": _either_way("max_angle", max_angle, ()),
+        "shift": _either_way("max_shift", max_shift, (2,)),
+    }
     wanted = "a grey image as rows x columns; for colour, image.mean(-1)"
-    return Problem(
-        _mismatch,
-        {
-            "angle": _either_way("max_angle", max_angle, ()),
-            "shift": _either_way("max_shift", max_shift, (2,)),
-        },
-        args=(numbers("fixed", fixed, 2, wanted), numbers("moving", moving, 2, wanted)),
-        name="image_registration",
-    )
+    images = finite_numbers("fixed", fixed, 2, wanted), finite_numbers("moving", moving, 2, wanted)
+    return Problem(_mismatch, space, args=images, name="image_registration")

@@ -8,7 +8,7 @@ from jax import Array, lax
 
 from ... import loops
 from ..._base.pytree import Node
-from . import arrays
+from .. import arrays
 
 
 class Graph(Node):

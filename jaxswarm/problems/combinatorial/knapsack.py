@@ -8,7 +8,7 @@ from jax import Array
 
 from ..._model.problem import Problem
 from ...spaces.instances import Knapsack
-from . import arrays
+from .. import arrays
 
 
 def packed_value(x: Array, values: Array, weights: Array, capacity: Array) -> Array:

@@ -10,7 +10,7 @@ from ... import loops
 from ..._base import checks
 from ..._model.problem import Problem
 from ...spaces.instances import Network
-from . import arrays
+from .. import arrays
 from .graphs import Grower, along_arcs, as_graph, tree_cost
 
 _ROUNDING = 1 + 1e-6  # A delay that equals the bound must still meet it when summed in float32.

@@ -9,7 +9,7 @@ from ... import loops
 from ..._model.problem import Problem
 from ...parts.discrete.flow_shop import finishing_times
 from ...spaces.instances import FlowShop, JobShop
-from . import arrays
+from .. import arrays
 
 
 def flow_shop_makespan(order: Array, times: Array) -> Array:

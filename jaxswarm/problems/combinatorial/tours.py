@@ -9,7 +9,7 @@ from jax import Array
 from ..._base import checks
 from ..._model.problem import Problem
 from ...spaces.instances import Tour
-from . import arrays
+from .. import arrays
 
 _NEIGHBOURS = 16
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import arrays
+from ... import arrays
 
 _LARGEST_BYTES = 100_000_000
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\x1a")) | {0: " ", 0x2212: "-"}

@@ -1,11 +1,11 @@
-"""Checks of an instance's arrays, and the limits on its size."""
+"""Checks of the data that a problem is built from, and the limits on an instance's size."""
 
 from typing import Any
 
 import numpy as np
 
-from ..._base import checks
-from ...spaces.base import refuse
+from .._base import checks
+from ..spaces.base import refuse
 
 LIMITS = {"cities": 5_000, "nodes": 2_500, "edges": 1_000_000, "operations": 10_000}
 """The largest instances. Tours and graphs keep tables over all pairs."""
@@ -19,11 +19,15 @@ def check_size(count: int, kind: str) -> None:
         )
 
 
-def numbers(name: str, value: Any, shape: tuple[int | str, ...]) -> np.ndarray:
-    """A non-empty float64 array. A word in `shape` stands for any length."""
+def _concrete(name: str, value: Any) -> Any:
     if checks.is_traced(value):
         raise TypeError(f"{name} is traced; build the problem outside jit, and pass it in")
-    array = np.array(checks.reals(name, value))
+    return checks.reals(name, value)
+
+
+def numbers(name: str, value: Any, shape: tuple[int | str, ...]) -> np.ndarray:
+    """A non-empty float64 array. A word in `shape` stands for any length."""
+    array = np.array(_concrete(name, value))
     fits = array.ndim == len(shape) and all(
         size == wanted or (isinstance(wanted, str) and size > 0)
         for size, wanted in zip(array.shape, shape, strict=True)
@@ -37,6 +41,22 @@ def finite(name: str, array: np.ndarray) -> np.ndarray:
     """`array`, if it has no NaN or infinity."""
     refuse(~np.isfinite(array), f"{name}{{at}} = {{v}} is not finite; pass a number", v=array)
     return array
+
+
+def finite_numbers(name: str, value: Any, ndim: int, wanted: str) -> Any:
+    """A finite, non-empty float64 array with `ndim` axes. `wanted` says what to pass instead."""
+    array = _concrete(name, value)
+    if array.ndim != ndim or array.size == 0:
+        raise ValueError(f"{name} has shape {array.shape}; pass {wanted}")
+    return finite(name, array)
+
+
+def positive(name: str, value: Any) -> Any:
+    """One finite number above 0."""
+    number = finite_numbers(name, value, 0, "one number")
+    if number <= 0:
+        raise ValueError(f"{name} = {number} is not positive; pass a number above 0")
+    return number
 
 
 def amounts(name: str, value: Any, shape: tuple[int | str, ...]) -> np.ndarray:
