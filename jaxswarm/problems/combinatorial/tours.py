@@ -20,6 +20,13 @@ def tour_length(tour: Array, distances: Array) -> Array:
     return jnp.asarray(distances)[tour, jnp.roll(tour, -1)].sum()
 
 
+def distance_matrix(points: np.ndarray, metric: str = "euclidean") -> np.ndarray:
+    """(n, n) for (n, k) points, by one of SciPy's metrics."""
+    from scipy.spatial.distance import cdist
+
+    return cdist(points, points, metric)
+
+
 def travelling_salesman(
     distances: Any = None,
     *,
@@ -43,9 +50,7 @@ def travelling_salesman(
     if distances is None:
         if coordinates is None:
             raise TypeError("travelling_salesman needs distances or coordinates; pass one")
-        from scipy.spatial.distance import cdist
-
-        distances = cdist(coordinates, coordinates)
+        distances = distance_matrix(coordinates)
     distances = _checked(distances)
     n = len(distances)
     if coordinates is not None and len(coordinates) != n:

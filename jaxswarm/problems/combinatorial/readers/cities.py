@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..tours import travelling_salesman
+from ..tours import distance_matrix, travelling_salesman
 from .cells import Row, is_numbering, refuse_total, usual
 from .instance import Instance
 
@@ -214,8 +214,6 @@ def _tour(
 
 
 def _great_circles(body: list[Row], points: np.ndarray) -> np.ndarray:
-    from scipy.spatial.distance import cdist
-
     for row, (longitude, latitude) in zip(body, points, strict=True):
         if abs(latitude) > 90 or abs(longitude) > 360:
             raise row.line.error(
@@ -224,4 +222,4 @@ def _great_circles(body: list[Row], points: np.ndarray) -> np.ndarray:
             )
     east, north = np.radians(points).T
     unit = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], 1)
-    return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(cdist(unit, unit) / 2, 1))
+    return 2 * _EARTH_RADIUS * np.arcsin(np.minimum(distance_matrix(unit) / 2, 1))

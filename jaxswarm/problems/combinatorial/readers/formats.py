@@ -17,12 +17,10 @@ def instances(text: Text, kind: str | None, decimal: str | None) -> list[Instanc
             if kind not in (None, *kinds):
                 raise FormatError(f"this is in {name} format, not kind={kind!r}; leave kind out")
             return [parser.parse(text.lines)]
+    if kind in _TOURS:
+        return [spreadsheets.parse(text, kind, decimal)]
     if kind is not None:
-        return (
-            [spreadsheets.parse(text, kind, decimal)]
-            if kind in _TOURS
-            else or_library.parse(text, kind)
-        )
+        return or_library.parse(text, kind)
     if not any(character.isdigit() for line in text.lines for character in line.text):
         raise text.lines[0].error(
             f"{text.lines[0].excerpt} does not start a TSPLIB, STP, Steiner or shop file, or a "

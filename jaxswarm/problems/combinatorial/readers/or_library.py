@@ -126,9 +126,10 @@ def _instance(
     if not cursor.rest:
         raise cursor.last.error("the file ends after its sizes")
     layout = _layout(sizes, caption, cursor, kind)
-    build = _LAYOUTS[layout](header, a, b, cursor)
     if layout == "edges":
-        return Instance(build)
+        return Instance(_steiner(header, a, b, cursor))
+    header.size(float(a) * b, "operations")
+    build = _SHOPS[layout](a, b, cursor)
     if kind is None:
         return Instance(build, _doubts(header, layout, build, title, caption))
     if kind == "flow_shop" and layout != "machines":
@@ -141,7 +142,7 @@ def _instance(
 
 
 def _layout(sizes: list[float], caption: str, cursor: _Cursor, kind: str | None) -> str:
-    """The key of `_LAYOUTS` for the numbers that come next."""
+    """How the numbers that come next are laid out: "edges", or a key of `_SHOPS`."""
     a, b, row = int(sizes[0]), int(sizes[1]), cursor.rest[-1].numbers()
     if kind == "steiner":
         return "edges"
@@ -165,13 +166,13 @@ def _has_one_route(job_shop: Builder) -> bool:
 
 def _doubts(header: Line, layout: str, build: Builder, title: str, caption: str) -> tuple[str, ...]:
     """What was assumed of a shop. One that shows itself to be another problem is refused."""
-    times, said = build.args[-1], f"{title} {caption}"
+    times, wording = build.args[-1], f"{title} {caption}"
     square, kind = len(times) == len(times.T), "flow_shop" if layout == "machines" else "job_shop"
     shop, confirm = kind.replace("_", " "), option("kind", kind)
-    named = re.search(kind.replace("_", ".?"), said)
+    named = re.search(kind.replace("_", ".?"), wording)
     # Taillard heads a job shop "Times", and an open shop "processing times".
     as_open = layout == "two tables" and "processing time" in caption
-    if not named and (_OPEN_SHOP.search(said) or (as_open and (square or "number of" in title))):
+    if not named and (_OPEN_SHOP.search(wording) or (as_open and (square or "number of" in title))):
         raise OtherProblemError(
             "the captions are those of an open shop, whose operations may run in any order, and "
             f"that is not supported; if this is a {shop} after all, pass {confirm}",
@@ -193,7 +194,7 @@ def _doubts(header: Line, layout: str, build: Builder, title: str, caption: str)
         )
     if len(header.numbers()) == 5:
         return ()
-    if square and len(times) > 1 and _are_distances(times, said):
+    if square and len(times) > 1 and _are_distances(times, wording):
         raise OtherProblemError(
             f"{header.excerpt} starts a flow shop, but the table looks like a distance matrix; "
             f"pass {option('kind', 'distances')}, or else {confirm}",
@@ -207,8 +208,8 @@ def _doubts(header: Line, layout: str, build: Builder, title: str, caption: str)
     )
 
 
-def _are_distances(table: np.ndarray, said: str) -> bool:
-    if re.search("distance|cities|tsp", said) or not table.diagonal().any():
+def _are_distances(table: np.ndarray, wording: str) -> bool:
+    if re.search("distance|cities|tsp", wording) or not table.diagonal().any():
         return True
     return len(table) > 2 and (has_empty_diagonal(table) or np.array_equal(table, table.T))
 
@@ -232,8 +233,7 @@ def _steiner(header: Line, nodes: int, edges: int, cursor: _Cursor) -> Builder:
     return steiner(nodes, lines, terminals)
 
 
-def _flow_shop(header: Line, jobs: int, machines: int, cursor: _Cursor) -> Builder:
-    header.size(float(jobs) * machines, "operations")
+def _flow_shop(jobs: int, machines: int, cursor: _Cursor) -> Builder:
     first = cursor.rest[-1]
     if len(first.numbers()) == machines != jobs:
         raise first.error(
@@ -242,14 +242,12 @@ def _flow_shop(header: Line, jobs: int, machines: int, cursor: _Cursor) -> Build
     return functools.partial(flow_shop, cursor.table(machines, jobs, "machine")[1].T)
 
 
-def _job_shop(header: Line, jobs: int, machines: int, cursor: _Cursor) -> Builder:
-    header.size(float(jobs) * machines, "operations")
+def _job_shop(jobs: int, machines: int, cursor: _Cursor) -> Builder:
     lines, table = cursor.table(jobs, 2 * machines, "job")
     return functools.partial(job_shop, _routes(lines, table[:, ::2]), table[:, 1::2])
 
 
-def _taillard_job_shop(header: Line, jobs: int, machines: int, cursor: _Cursor) -> Builder:
-    header.size(float(jobs) * machines, "operations")
+def _taillard_job_shop(jobs: int, machines: int, cursor: _Cursor) -> Builder:
     _, times = cursor.table(jobs, machines, "the times of job")
     cursor.captions()
     routes = _routes(*cursor.table(jobs, machines, "the machines of job"))
@@ -266,8 +264,7 @@ def _routes(lines: list[Line], machines: np.ndarray) -> np.ndarray:
     return machines - first
 
 
-_LAYOUTS = {
-    "edges": _steiner,
+_SHOPS = {
     "machines": _flow_shop,
     "pairs": _job_shop,
     "two tables": _taillard_job_shop,

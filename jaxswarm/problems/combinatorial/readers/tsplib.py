@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...._base import checks
-from ..tours import travelling_salesman
+from ..tours import distance_matrix, travelling_salesman
 from .instance import Instance
 from .text import Line, after_end
 
@@ -21,14 +21,8 @@ _OTHER_PROBLEMS |= {"FIXED_EDGES", "EDGE_DATA_FORMAT", "GTSP_SETS", "COST_LIMIT"
 _ENTRY = re.compile(r"([A-Za-z_]+)\s*[:=]?\s*(.*)", re.DOTALL)
 
 
-def _apart(points: np.ndarray, metric: str = "euclidean") -> np.ndarray:
-    from scipy.spatial.distance import cdist
-
-    return cdist(points, points, metric)
-
-
 def _rounded(metric: str) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda points: np.floor(_apart(points, metric) + 0.5)
+    return lambda points: np.floor(distance_matrix(points, metric) + 0.5)
 
 
 def _geographic(points: np.ndarray) -> np.ndarray:
@@ -44,8 +38,8 @@ _METRICS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     **dict.fromkeys(("EUC_2D", "EUC_3D"), _rounded("euclidean")),
     **dict.fromkeys(("MAN_2D", "MAN_3D"), _rounded("cityblock")),
     **dict.fromkeys(("MAX_2D", "MAX_3D"), _rounded("chebyshev")),
-    "CEIL_2D": lambda points: np.ceil(_apart(points)),
-    "ATT": lambda points: np.ceil(np.sqrt(_apart(points, "sqeuclidean") / 10)),
+    "CEIL_2D": lambda points: np.ceil(distance_matrix(points)),
+    "ATT": lambda points: np.ceil(np.sqrt(distance_matrix(points, "sqeuclidean") / 10)),
     "GEO": _geographic,
 }
 
