@@ -5,6 +5,8 @@ import math
 import numpy as np
 from scipy import stats
 
+from .permutation import rounded
+
 _MOST_WORK = 3_000_000  # Ranks added up for the exact distribution.
 _SHUFFLES = 20_000
 _MANY_PROBLEMS = 500  # With more, the chi-squared curve is closer than the shuffles come.
@@ -51,7 +53,7 @@ def _counted(rows: np.ndarray, seen: int) -> float | None:
         every = every[order]
         starts = np.flatnonzero(np.append(True, (every[1:] != every[:-1]).any(1)))
         sums, chances = every[starts], np.add.reduceat(chances[order // ways] / ways, starts)
-    return min(float(f"{chances[(sums**2).sum(1) >= seen].sum():.14g}"), 1.0)
+    return rounded(chances[(sums**2).sum(1) >= seen].sum())
 
 
 def _orders(values: np.ndarray, counts: np.ndarray) -> np.ndarray:

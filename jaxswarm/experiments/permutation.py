@@ -42,7 +42,7 @@ def signed_rank(gaps: np.ndarray) -> float:
         return 1.0
     scores = _doubled_ranks(abs(gaps))
     smaller = min(scores[gaps < 0].sum(), scores[gaps > 0].sum())
-    return _rounded(2 * _at_most(_Subset(*np.unique(scores, return_counts=True), None), smaller))
+    return rounded(2 * _at_most(_Subset(*np.unique(scores, return_counts=True), None), smaller))
 
 
 def rank_sum(a: np.ndarray, b: np.ndarray, alternative: str = "two-sided") -> float:
@@ -63,7 +63,7 @@ def rank_sum(a: np.ndarray, b: np.ndarray, alternative: str = "two-sided") -> fl
     high = _Subset(top - distinct[::-1], counts[::-1], len(own)), (top - own).sum()
     less, greater = (low, high) if len(a) <= len(b) else (high, low)
     tails = {"less": [less], "greater": [greater], "two-sided": [less, greater]}[alternative]
-    return _rounded(len(tails) * min(_at_most(*tail) for tail in tails))
+    return rounded(len(tails) * min(_at_most(*tail) for tail in tails))
 
 
 def _doubled_ranks(values: np.ndarray) -> np.ndarray:
@@ -72,7 +72,8 @@ def _doubled_ranks(values: np.ndarray) -> np.ndarray:
     return np.rint(2 * stats.rankdata(values)).astype(np.int64)
 
 
-def _rounded(p: float) -> float:
+def rounded(p: float) -> float:
+    """A p-value without the digits that are only rounding, and at most 1."""
     return min(float(f"{p:.{_DIGITS}g}"), 1.0)
 
 
@@ -136,10 +137,8 @@ def _sums(
         weights = (
             np.array([1 - share, share]) if count == 1 else stats.binom.pmf(taken, count, share)
         )
-        sums, chances = (
-            np.add.outer(taken * score, sums).ravel(),
-            np.outer(weights, chances).ravel(),
-        )
+        sums = np.add.outer(taken * score, sums).ravel()
+        chances = np.outer(weights, chances).ravel()
         order = np.argsort(sums, kind="stable")[: (sums < end).sum()]
         starts = np.flatnonzero(np.diff(sums[order], prepend=-1))
         sums, chances = sums[order[starts]], np.add.reduceat(chances[order], starts)

@@ -30,6 +30,12 @@ def spread(cell: Cell, errors: bool) -> dict[str, Any]:
         }
 
 
+def trials_text(cells: Sequence[Cell]) -> str:
+    """How many trials stand behind each entry, curve or box."""
+    counts = sorted({len(cell) for cell in cells})
+    return f"{counts[0]}{f' to {counts[-1]}' if len(counts) > 1 else ''} trials"
+
+
 def figure(cell: Cell, statistic: Callable[[np.ndarray], Any], loss: Any, errors: bool) -> Any:
     """A statistic of some losses, as `Cell.shown`. Errors are taken first, to keep their digits."""
     if errors and cell.optimum is not None:

@@ -211,10 +211,8 @@ def _caption(
         kinds.setdefault(rivals[0].quantity(errors), []).append(problem)
     usual, *others = sorted(kinds, key=lambda kind: -len(kinds[kind]))
     what = usual + "".join(f" (the {kind} for {', '.join(kinds[kind])})" for kind in others)
-    counts = sorted({len(cell) for cell in cells})
-    trials = f"{counts[0]}" if len(counts) == 1 else f"{counts[0]} to {counts[-1]}"
     budgets = [f"{common(n):,} {n}" for n in ("evaluations", "iterations") if common(n) is not None]
-    text = f"{_STATISTICS[statistic]} of the final {what} over {trials} trials"
+    text = f"{_STATISTICS[statistic]} of the final {what} over {summaries.trials_text(cells)}"
     text += f" of at most {' and '.join(budgets)}" if budgets else ""
     text += f", in {common('dim')} dimensions" if common("dim") else ""
     text += f", {common('precision')}." if common("precision") else "."

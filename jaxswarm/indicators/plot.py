@@ -33,13 +33,13 @@ def plot_front(
         raise ValueError("fronts is empty; pass at least one front")
     layers = [] if true_front is None else [(as_front("true_front", true_front), _TRUE_FRONT, ".")]
     for i, (name, colour) in enumerate(zip(named, palette.colours(len(named)), strict=True)):
-        style = {"color": colour, "label": _literal(name), "zorder": 2 + i}
+        style = {"color": colour, "label": literal(name), "zorder": 2 + i}
         layers.append((_values(name, named[name]), style, palette.marker(i)))
     counts = sorted({values.shape[1] for values, _, _ in layers})
     if len(counts) > 1:
         raise ValueError(f"the fronts have {counts} objectives; pass fronts of one problem")
     count = counts[0]
-    names = [f"f{i + 1}" for i in range(count)] if labels is None else list(map(_literal, labels))
+    names = [f"f{i + 1}" for i in range(count)] if labels is None else list(map(literal, labels))
     if len(names) != count:
         raise ValueError(f"labels = {labels!r} does not name {count} objectives; pass one for each")
 
@@ -72,7 +72,8 @@ def _values(name: Any, front: Any) -> Any:
     return pair[1]
 
 
-def _literal(label: Any) -> str:
+def literal(label: Any) -> str:
+    """A label that matplotlib will not read as mathematics."""
     return str(label).replace("$", r"\$")
 
 

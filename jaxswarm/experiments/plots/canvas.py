@@ -1,4 +1,4 @@
-"""What the figures share: panels, styles, literal labels and scales that can show zero."""
+"""What the figures share: panels, styles, notes and scales that can show zero."""
 
 import math
 import textwrap
@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
 from ..._base import palette
+from ...indicators.plot import literal
 from ..cell import Cell, by_problem, entrants
 
 _DASHES = "-", "--", "-.", ":"
@@ -22,11 +23,6 @@ _MOST_PANELS = 64
 _MOST_ENTRANTS = 70
 _MOST_NAMED = 12  # In a note.
 _LEAST_DECADES = 1.2  # Numbers that span fewer are drawn on a linear scale.
-
-
-def literal(label: Any) -> str:
-    """A label that matplotlib will not read as mathematics."""
-    return str(label).replace("$", r"\$")
 
 
 def new_figure(width: float, height: float) -> Figure:
@@ -95,12 +91,6 @@ def legend(figure: Figure, style: dict[str, dict[str, Any]], title: str) -> None
     for text, name in zip(box.get_texts(), style, strict=True):
         text.set_text(literal(name))
     figure.set_figheight(figure.get_figheight() + 0.2 * (rows - 1))
-
-
-def trials_text(cells: Iterable[Cell]) -> str:
-    """How many trials stand behind each curve or box."""
-    counts = sorted({len(cell) for cell in cells})
-    return f"{counts[0]}{f' to {counts[-1]}' if len(counts) > 1 else ''} trials"
 
 
 def left_out(figure: Figure, cells: Sequence[Cell], drawn: Sequence[Cell], reason: str) -> None:

@@ -73,10 +73,8 @@ def _over_time(
         lines = {}
         for cell in rivals:
             times, aligned = _aligned(cell[clock], curves(cell))
-            lines[cell.entrant] = (
-                times,
-                shown(cell, lambda v: summaries.quantiles(v, levels), aligned),
-            )
+            quantiles = shown(cell, lambda v: summaries.quantiles(v, levels), aligned)
+            lines[cell.entrant] = times, quantiles
         errors = label(rivals[0]) == "error"
         scale = canvas.Scale((values for _, values in lines.values()), errors)
         for name, (times, values) in lines.items():
@@ -91,7 +89,7 @@ def _over_time(
             major_formatter=EngFormatter(sep=""),
         )
         canvas.note_trouble(ax, rivals)
-    title = f"median of {canvas.trials_text(drawn)}"
+    title = f"median of {summaries.trials_text(drawn)}"
     title += "" if band is None else f"; band from {100 * levels[0]:g}% to {100 * levels[2]:g}%"
     canvas.legend(figure, {name: style[name] for name in entrants(drawn)}, title)
     canvas.left_out(figure, cells, drawn, "No history, so no curve")
@@ -125,14 +123,12 @@ def ecdf(cells: Sequence[Cell], *, tolerances: Any = None) -> Figure:
     The targets are the errors in `tolerances`. By default they are the run's own target, or else
     51 errors from 1e2 to 1e-8.
     """
-    style, own = (
-        canvas.styles(entrants(cells)),
-        all(c.settings.get("target") is not None for c in cells),
-    )
+    style = canvas.styles(entrants(cells))
+    have_targets = all(cell.settings.get("target") is not None for cell in cells)
     ladder = np.ravel(checks.reals("tolerances", _TOLERANCES if tolerances is None else tolerances))
     if not len(ladder):
         raise ValueError("tolerances is empty; pass at least one error, such as [1e-8]")
-    steps = [None] if own and tolerances is None else ladder.tolist()
+    steps = [None] if have_targets and tolerances is None else ladder.tolist()
     given, cells = cells, [cell for cell in cells if not np.isnan(cell["evaluations"]).any()]
     if not cells:
         raise ValueError("this study has no counts of evaluations; add that column to its frame")
@@ -162,6 +158,6 @@ def ecdf(cells: Sequence[Cell], *, tolerances: Any = None) -> Figure:
     goals = f"{len(steps)} target errors from {ladder.max():g} to {ladder.min():g}"
     if len(steps) == 1:
         goals = "the run's own target" if steps == [None] else f"target error {ladder[0]:g}"
-    canvas.legend(figure, style, f"{canvas.trials_text(cells)}; {goals}")
+    canvas.legend(figure, style, f"{summaries.trials_text(cells)}; {goals}")
     canvas.left_out(figure, given, cells, "No count of evaluations, so no curve")
     return figure

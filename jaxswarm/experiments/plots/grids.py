@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..._base import checks
+from ...indicators.plot import literal
 from .. import summaries
 from ..cell import Cell, axis_names, text
 from . import canvas
@@ -66,10 +67,8 @@ def _label_axis(axis: Any, name: str, values: Sequence[Any]) -> None:
     labels = [f"{v:.3g}" if type(v) is float else text(v) for v in values[::step]]
     labels = labels if len(set(labels)) == len(labels) else [text(v) for v in values[::step]]
     slant = {"rotation": 30, "ha": "right"} if sum(map(len, labels)) > 36 else {}
-    axis.set_ticks(
-        places, list(map(canvas.literal, labels)), **slant if axis.axis_name == "x" else {}
-    )
-    axis.set_label_text(canvas.literal(name))
+    axis.set_ticks(places, list(map(literal, labels)), **slant if axis.axis_name == "x" else {})
+    axis.set_label_text(literal(name))
 
 
 def heatmap(
@@ -111,7 +110,7 @@ def heatmap(
         scale.label_ticks(bar.ax.yaxis)
         _label_axis(ax.xaxis, across, levels[across])
         _label_axis(ax.yaxis, up, levels[up])
-    words = f"{canvas.trials_text(cells)} in each cell"
+    words = f"{summaries.trials_text(cells)} in each cell"
     if any(np.ma.is_masked(ax.images[0].get_array()) for ax in axes):
         words += "; grey: no finite figure"
     if troubled := sum(bool(cell.trouble) for cell in cells):
@@ -136,7 +135,7 @@ def profile(cells: Sequence[Cell], *, x: str | None = None, errors: bool = True)
         if _numeric(values):
             # Values that bunch at the low end were spaced by a factor.
             wide = values[0] > 0 and np.median(values) < values[0] + np.ptp(values) / 5
-            ax.set(xlabel=canvas.literal(axis), xscale="log" if wide else "linear")
+            ax.set(xlabel=literal(axis), xscale="log" if wide else "linear")
         else:
             places = [values.index(place) for place in places]
             _label_axis(ax.xaxis, axis, values)
@@ -145,5 +144,5 @@ def profile(cells: Sequence[Cell], *, x: str | None = None, errors: bool = True)
         ax.plot(places, middle, "o-" if _numeric(values) else "o", color="#0072B2", markersize=4)
         scale.apply(ax, f"final {quantity}")
         canvas.note_trouble(ax, members)
-    figure.supxlabel(f"median and quartiles of {canvas.trials_text(cells)}", fontsize="small")
+    figure.supxlabel(f"median and quartiles of {summaries.trials_text(cells)}", fontsize="small")
     return figure

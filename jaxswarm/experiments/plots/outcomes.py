@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ...indicators import plot_front
-from .. import friedman, statistics, ties
+from ...indicators.plot import literal
+from .. import friedman, statistics, summaries, ties
 from ..cell import Cell, by_problem, entrants
 from ..fronts import fronts_of
 from . import canvas
@@ -32,12 +33,10 @@ def box(cells: Sequence[Cell], *, errors: bool = True) -> Figure:
         )
         for patch, cell in zip(boxes["boxes"], rivals, strict=True):
             patch.set_facecolor((style[cell.entrant]["color"], 0.5))
-        labels = [
-            canvas.literal(c.entrant) + (f"\n({c.trouble})" * bool(c.trouble)) for c in rivals
-        ]
+        labels = [literal(c.entrant) + (f"\n({c.trouble})" * bool(c.trouble)) for c in rivals]
         ax.set_xticklabels(labels, rotation=35, ha="right", rotation_mode="anchor")
         scale.apply(ax, f"final {quantity}")
-    words = f"{canvas.trials_text(cells)}; boxes: quartiles and median; whiskers: 5% and 95%"
+    words = f"{summaries.trials_text(cells)}; boxes: quartiles and median; whiskers: 5% and 95%"
     figure.supxlabel(words, fontsize="small")
     return figure
 
@@ -53,10 +52,8 @@ def critical_difference(
     if len(names) < 2 or not len(ranks):
         raise ValueError("a diagram of ranks needs two or more algorithms that share a problem")
     count, order = len(names), np.argsort(ranks.mean(0), kind="stable")
-    means, gap = (
-        ranks.mean(0)[order],
-        statistics.critical_difference(len(ranks), ranks.shape[1], alpha),
-    )
+    means = ranks.mean(0)[order]
+    gap = statistics.critical_difference(len(ranks), count, alpha)
     p = friedman.p_value(ranks)
     bars, half = _cliques(means, gap if p < alpha else np.inf), math.ceil(count / 2)
     top, right = 0.7 + 0.35 * len(bars), max(count, 1 + gap)
@@ -64,14 +61,14 @@ def critical_difference(
     ax = figure.add_subplot()
     ax.set(xlim=(1 - 0.03 * count, right + 0.03 * count), ylim=(top + half - 0.4, -2.4))
     ax.set_axis_off()
-    _ruler(ax, 0, range(1, count + 1, math.ceil(count / 15)), count)
+    _ruler(ax, count)
     ax.plot([1, 1 + gap], [-1.6, -1.6], "k|-", linewidth=1)
     ax.text(1 + gap / 2, -1.8, f"critical difference {gap:.2f}", ha="center", fontsize="small")
     for place, (index, mean) in enumerate(zip(order, means, strict=True)):
         left = place < half
         edge, depth = ax.get_xlim()[not left], top + (place if left else count - 1 - place)
         ax.plot([mean, mean, edge], [0, depth, depth], color="0.3", linewidth=0.8, clip_on=False)
-        label = f" {canvas.literal(names[index])} ({mean:.2f}) "
+        label = f" {literal(names[index])} ({mean:.2f}) "
         ax.text(edge, depth, label, ha="right" if left else "left", va="center")
     for row, (first, last) in enumerate(bars):
         ax.plot([first, last], [0.4 + 0.35 * row] * 2, "k", linewidth=3, solid_capstyle="round")
@@ -84,11 +81,11 @@ def critical_difference(
     return figure
 
 
-def _ruler(ax: Any, height: float, ticks: range, end: int) -> None:
-    ax.plot([1, end], [height, height], "k", linewidth=1)
-    for tick in ticks:
-        ax.plot([tick, tick], [height, height - 0.2], "k", linewidth=1)
-        ax.text(tick, height - 0.35, str(tick), ha="center", va="bottom")
+def _ruler(ax: Any, count: int) -> None:
+    ax.plot([1, count], [0, 0], "k", linewidth=1)
+    for tick in range(1, count + 1, math.ceil(count / 15)):
+        ax.plot([tick, tick], [0, -0.2], "k", linewidth=1)
+        ax.text(tick, -0.35, str(tick), ha="center", va="bottom")
 
 
 def _cliques(means: np.ndarray, gap: float) -> list[tuple[float, float]]:
@@ -113,7 +110,7 @@ def fronts(cells: Sequence[Cell]) -> Figure:
             ax.set_box_aspect(None, zoom=0.85)
         plot_front(typical, rivals[0].reference_front, ax=ax)
     quantity = cells[0].quantity(False)
-    words = f"the trial with the median {quantity} of {canvas.trials_text(cells)}"
+    words = f"the trial with the median {quantity} of {summaries.trials_text(cells)}"
     figure.supxlabel(words, fontsize="small")
     canvas.left_out(figure, given, cells, "No front to draw")
     return figure

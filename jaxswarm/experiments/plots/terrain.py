@@ -17,7 +17,9 @@ from ..._engine.loop import Engine
 from ..._model.config import Config
 from ..._model.problem import Problem
 from ..._model.result import Result
+from ...indicators.plot import literal
 from ...ranking import Score
+from ...spaces.base import is_space
 from . import canvas
 
 _SHADES = 24
@@ -52,20 +54,17 @@ class _Terrain:
         self.values = np.asarray(problem.signed(score.value), float).reshape(self.x.shape)
         violation = np.zeros(self.x.size) if score.violation is None else score.violation
         self.infeasible = np.reshape(violation > 0, self.x.shape)
-        self.problem = problem
+        self.problem, self.colours = problem, "viridis" if problem.maximize else "viridis_r"
 
     def label(self, ax: Any) -> None:
         """Name the axes after the variables."""
         names = []
-        members = jax.tree.leaves_with_path(
-            self.problem.space, lambda s: isinstance(s, spaces.Space)
-        )
-        for path, member in members:
-            name = canvas.literal(jax.tree_util.keystr(path, simple=True, separator="."))
+        for path, member in jax.tree.leaves_with_path(self.problem.space, is_space):
+            name = literal(jax.tree_util.keystr(path, simple=True, separator="."))
             name = name if name and not name.isdigit() else f"x[{name}]" if name else "x"
             own = [f"{name}[{i}]" for i in range(member.size)] if member.size > 1 else [name]
             names += [_coordinate(member, n) for n in own]
-        ax.set(xlabel=names[0], ylabel=names[1], title=canvas.literal(self.problem.name or ""))
+        ax.set(xlabel=names[0], ylabel=names[1], title=literal(self.problem.name or ""))
 
     def draw_map(self) -> tuple[Figure, Any]:
         """Filled contours of equal area, so that a narrow valley shows beside high walls."""
@@ -75,8 +74,7 @@ class _Terrain:
             np.unique(np.quantile(finite, np.linspace(0, 1, _SHADES + 1))) if len(finite) else []
         )
         if len(levels) > 1:
-            colours = mpl.colormaps["viridis" if self.problem.maximize else "viridis_r"]
-            shades = colours(np.linspace(0, 1, len(levels) - 1))
+            shades = mpl.colormaps[self.colours](np.linspace(0, 1, len(levels) - 1))
             filled = ax.contourf(self.x, self.y, self.values, levels, colors=shades)
             figure.colorbar(filled, label="value (bands of equal area)", format="{x:.3g}")
         if self.infeasible.any():
@@ -103,10 +101,8 @@ def surface(problem: Problem, *, points: int = 120) -> Figure:
     terrain, figure = _Terrain(problem, points), canvas.new_figure(5.8, 4.8)
     ax = figure.add_subplot(projection="3d")
     height = np.where(terrain.infeasible | ~np.isfinite(terrain.values), np.nan, terrain.values)
-    colours = "viridis" if problem.maximize else "viridis_r"
-    ax.plot_surface(
-        terrain.x, terrain.y, height, cmap=colours, rcount=points, ccount=points, antialiased=False
-    )
+    mesh = terrain.x, terrain.y, height
+    ax.plot_surface(*mesh, cmap=terrain.colours, rcount=points, ccount=points, antialiased=False)
     ax.set_box_aspect(None, zoom=0.88)
     ax.set_zlabel("value")
     terrain.label(ax)
