@@ -48,11 +48,8 @@ class Rebound(Boundary):
 
     def __call__(self, position: Array, velocity: Array, ctx: Context) -> Bounded:
         inside = lanes.clip(position, ctx.box.low, ctx.box.high)
-        return (
-            inside,
-            jnp.where(inside == position, velocity, self.factor * _capped(velocity, ctx)),
-            None,
-        )
+        velocity = jnp.where(inside == position, velocity, self.factor * _capped(velocity, ctx))
+        return inside, velocity, None
 
 
 class Reflect(Boundary):

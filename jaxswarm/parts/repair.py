@@ -64,9 +64,8 @@ class Repair(Phase):
         return Proposal(lanes.clip(middle, ctx.box.low, ctx.box.high), _needs_repair(swarm))
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
-        return _moved(swarm, proposal.active, proposal.points, score).improve(
-            proposal.points, score
-        )
+        moved = _moved(swarm, proposal.active, proposal.points, score)
+        return moved.improve(proposal.points, score)
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
         return _moved(swarm, _needs_repair(swarm), swarm.personal_best, swarm.personal_score)

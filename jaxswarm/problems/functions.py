@@ -57,9 +57,8 @@ def _schwefel_2_22(x: Array) -> Array:
     That is most of the box beyond about 70 dimensions in float32, and 550 in float64.
     """
     size = abs(x)
-    product = jnp.where(
-        size.all(), size.prod(), 0
-    )  # 0 wins over a partial product that overflowed.
+    # 0 wins over a partial product that overflowed.
+    product = jnp.where(size.all(), size.prod(), 0)
     return jnp.minimum(size.sum() + product, jnp.finfo(x.dtype).max)
 
 

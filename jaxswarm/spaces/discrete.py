@@ -94,9 +94,8 @@ class Integer(Space):
             near = self.high + jnp.round(self.high * jnp.expm1(power))
             coordinates = jnp.where(power > -0.5, near, self.high * jnp.exp(power))
         elif self.step is not None:
-            coordinates = self.low + self.step * lanes.clip(
-                jnp.round(coordinates), 0, self._steps()
-            )
+            cell = lanes.clip(jnp.round(coordinates), 0, self._steps())
+            coordinates = self.low + self.step * cell
         return _nearest(coordinates, self.low, self.high)
 
     def encode(self, value: Any) -> Any:

@@ -61,8 +61,7 @@ class ProportionalSelection(Selection):
         largest = margins.max()
         # With nothing to tell the values apart, all that have one are as likely.
         eligible = ranking.usable(score) | ~ranking.usable(score).any()
-        wheel = jnp.where(
-            largest > 0, margins / jnp.where(largest > 0, largest, 1), eligible
-        ).cumsum()
+        weights = jnp.where(largest > 0, margins / jnp.where(largest > 0, largest, 1), eligible)
+        wheel = weights.cumsum()
         spins = wheel[-1] * ctx.rng.uniform((ctx.particles,))
         return jnp.searchsorted(wheel[:-1], spins, "right", method="scan_unrolled")

@@ -75,9 +75,8 @@ class CovarianceSearch(Phase):
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
         z = jnp.concatenate([half, -half], 1)
-        return Proposal(
-            box_transform.into_box(swarm.memory["search"].gaussian.points(z), ctx.box), carry=z
-        )
+        free = swarm.memory["search"].gaussian.points(z)
+        return Proposal(box_transform.into_box(free, ctx.box), carry=z)
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         search: Search = swarm.memory["search"]
@@ -110,10 +109,8 @@ class CovarianceSearch(Phase):
         gaussian = gaussian.replace(scale=_limited(gaussian.scale, box))
 
         extent = jnp.log(jnp.where(gaussian.scale > 0, gaussian.scale, 1)).mean()
-        progress, restarts = (
-            search.progress.after_generation(extent),
-            search.restarts.after_generation(size, ctx),
-        )
+        progress = search.progress.after_generation(extent)
+        restarts = search.restarts.after_generation(size, ctx)
         over = broken | _converged(gaussian, box) | progress.stalled(ctx.dim, restarts.batches)
         over |= progress.far_behind(ctx.kept.score) & ~restarts.is_a(Kind.REFINING)
         over |= restarts.must_refine(progress.best, size, ctx)

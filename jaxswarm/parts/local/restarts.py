@@ -67,11 +67,13 @@ class Restarts(Node):
             owed=self.owed + rate * self.batches, batches=lanes.clip(most, 1, self.batches)
         )
 
+    def _unrefined(self, best: Score, ctx: Context) -> Array:
+        """Whether the best point beats this run's `best`, and all that runs have settled on."""
+        return ranking.better(ctx.kept.score, best) & ranking.better(ctx.kept.score, self.settled)
+
     def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether the last of the budget must go to a best point that is not this run's `best`."""
-        unrefined = ranking.better(ctx.kept.score, best) & ranking.better(
-            ctx.kept.score, self.settled
-        )
+        unrefined = self._unrefined(best, ctx)
         # The first run is left alone: with a small budget, all of it would count as the last.
         late = (_batches_left(size, ctx) < 15 * ctx.dim) & ranking.usable(self.settled)
         return unrefined & late & ~self.is_a(Kind.REFINING)
@@ -80,8 +82,7 @@ class Restarts(Node):
         self, best: Score, swarm: Swarm, size: int, ctx: Context
     ) -> tuple[Self, Array, Array]:
         """After a run that ended on `best`: the next, its (D,) first point, and its reach."""
-        overall_best, box = ctx.kept.score, ctx.box
-        refining = ranking.better(overall_best, best) & ranking.better(overall_best, self.settled)
+        box, refining = ctx.box, self._unrefined(best, ctx)
         # A run takes about 50 + 5 D generations, whatever its population.
         affordable = _batches_left(size, ctx) / (50 + 5 * ctx.dim)
         wide = ~refining & (self.owed <= 0) & (affordable >= 2)
@@ -95,7 +96,7 @@ class Restarts(Node):
             batches=jnp.where(wide, batches, 1),
             widest=jnp.where(wide, batches, self.widest),
             owed=self.owed,
-            settled=overall_best,
+            settled=ctx.kept.score,
         )
 
         draws = ctx.rng.uniform((3 + ctx.dim,))
@@ -107,11 +108,8 @@ class Restarts(Node):
         at_best = origin < jnp.where(box.stepped.any(), _AT_STEPPED_BEST, _AT_BEST)
         point = jnp.where(refining | (~wide & at_best), ctx.kept.position, point)
         quick = _LONGEST_QUICK * (_SHORTEST_QUICK / _LONGEST_QUICK) ** length
-        return (
-            after,
-            point,
-            jnp.where(refining, _REFINING_REACH, jnp.where(wide, _WIDE_REACH, quick)),
-        )
+        reach = jnp.where(refining, _REFINING_REACH, jnp.where(wide, _WIDE_REACH, quick))
+        return after, point, reach
 
 
 def _batches_left(size: int, ctx: Context) -> Array:

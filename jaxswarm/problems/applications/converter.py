@@ -36,9 +36,8 @@ def _capacitor_resistance(x: Values) -> Array:
 def _loss(x: Values, rating: Values) -> Array:
     vin, current, ripple_square = rating["vin"], rating["current"], _ripple(x, rating) ** 2 / 12
     resistance = 0.01 / x["area"] + 0.002 * jnp.sqrt(x["inductance"] / 1e-6)
-    conduction = (current**2 + ripple_square) * resistance + ripple_square * _capacitor_resistance(
-        x
-    )
+    conduction = (current**2 + ripple_square) * resistance
+    conduction += ripple_square * _capacitor_resistance(x)
     per_cycle = 1e-8 * vin * current + x["area"] * (1e-9 * vin**2 + 4e-7)
     return conduction + x["frequency"] * per_cycle
 

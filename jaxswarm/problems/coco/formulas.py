@@ -88,9 +88,8 @@ def _separable_rastrigin(x: Array, at: Instance) -> Array:
 
 def _bueche_rastrigin(x: Array, at: Instance) -> Array:
     z = stretch(10, oscillate(x - at.optimum_at))
-    return _rastrigin(jnp.where((z > 0) & (np.arange(len(z)) % 2 == 0), 10 * z, z)) + 100 * penalty(
-        x
-    )
+    z = jnp.where((z > 0) & (np.arange(len(z)) % 2 == 0), 10 * z, z)
+    return _rastrigin(z) + 100 * penalty(x)
 
 
 def _linear_slope(x: Array, at: Instance) -> Array:
