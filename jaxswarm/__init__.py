@@ -4,12 +4,7 @@ from . import _moved as _moved
 from . import indicators, lanes, loops, parts, problems, ranking, stability, variants
 from ._compile.cache import enable_cache
 from ._engine.running import init, result, run, step
-from ._model.algorithm import Algorithm
-from ._model.config import Config
-from ._model.history import History
-from ._model.problem import Problem
-from ._model.result import Result
-from ._model.state import State, Status
+from ._model import Algorithm, Config, History, Problem, Result, State, Status
 from ._saving import load, save
 from .experiments import Study, compare, sweep
 from .solve import Optimizer, minimize

@@ -10,9 +10,7 @@ from ._base import leaves, npz
 from ._base.npz import PathLike
 from ._base.pytree import with_fields
 from ._engine import running
-from ._model import history
-from ._model.config import Config
-from ._model.state import State
+from ._model import Config, State, history
 from .experiments import Study, study_file
 from .solve import Optimizer, checkpoint
 

@@ -1,14 +1,16 @@
 """A program written against a release keeps working, and the record notices when it would not."""
 
 import argparse
+import functools
 import inspect
 import json
 
 import pytest
 
 import jaxswarm as js
+from jaxswarm._base import signatures
 from jaxswarm.experiments import plots
-from jaxswarm.variants import options, registry
+from jaxswarm.variants import options
 from tests import public_names
 from tests.public_names import RECORD, additions, breaks, current, handed_over
 
@@ -98,7 +100,8 @@ def test_changing_a_default_that_is_a_part_is_noticed(monkeypatch, broken_in):
     def change():
         build = inspect.unwrap(js.variants.ldw_pso)
         monkeypatch.setitem(build.__kwdefaults__, "w", js.parts.Linear(0.9, 0.3))
-        monkeypatch.setattr(js.variants.ldw_pso, "__signature__", registry._signature(build))
+        shown = signatures.spelt_out(keep_rest=False)(functools.wraps(build)(lambda: None))
+        monkeypatch.setattr(js.variants.ldw_pso, "__signature__", shown.__signature__)
 
     found = broken_in(public_names.describe, change, "variants.ldw_pso", js.variants.ldw_pso)
     assert found == {"variants.ldw_pso(w).last = 0.4"}

@@ -15,7 +15,7 @@ from jax.sharding import AxisType, Mesh, NamedSharding, PartitionSpec
 
 from .._backend import cost, form
 from .._base import capacity
-from .._model.config import Config
+from .._model import Config
 from . import footprint
 from .cpu.one_kernel import as_one_kernel, fits_one_kernel
 from .tracing.traced import Traced
@@ -34,7 +34,7 @@ def trial_key(key: Array, number: Array | None) -> Array:
 def trial_keys(key: Array, trials: int | None) -> Array:
     """The key of each of a config's trials."""
     if trials is None:
-        return trial_key(key, None)
+        return key
     return jax.vmap(trial_key, (None, 0))(key, jnp.arange(trials, dtype=jnp.uint32))
 
 

@@ -13,7 +13,7 @@ import jax.numpy as jnp
 
 from .._backend import cost, jaxprs
 from .._base import capacity
-from .._model.config import Config
+from .._model import Config
 
 T = TypeVar("T")
 

@@ -13,11 +13,7 @@ from jax import Array, lax
 
 from .._base import random
 from .._compile import batching, footprint
-from .._model.algorithm import Encoding, Proposal
-from .._model.config import Config
-from .._model.history import History
-from .._model.result import Result
-from .._model.state import State
+from .._model import Config, Encoding, History, Proposal, Result, State
 from .transitions import START, Transitions
 
 ROWS = 2
@@ -166,10 +162,9 @@ def _scored(
     transitions: Transitions, proposal: Proposal, feedback: Feedback
 ) -> tuple[Proposal, Any]:
     size = proposal.points.shape[1]
-    *outcome, known = jax.tree.map(lambda a: a[..., :size], feedback)
-    return proposal.replace(active=proposal.active & known), transitions.config.problem.score(
-        *outcome
-    )
+    *values, known = jax.tree.map(lambda a: a[..., :size], feedback)
+    score = transitions.config.problem.score(*values)
+    return proposal.replace(active=proposal.active & known), score
 
 
 def _typed_like(tree: Any, like: Any) -> Any:

@@ -13,11 +13,7 @@ from .._backend import form
 from .._base import random
 from .._compile import batching
 from .._compile.cpu.objective import vectorised
-from .._model import conversions
-from .._model.algorithm import Proposal
-from .._model.config import Config
-from .._model.result import Result
-from .._model.state import State
+from .._model import Config, Proposal, Result, State, conversions
 from ..ranking import Score
 from .accelerator import iterations as accelerator_loop
 from .accelerator import rounds as accelerator_rounds

@@ -12,10 +12,7 @@ from .._base import checks, random
 from .._compile import batching, footprint
 from .._compile.tracing import programs
 from .._compile.tracing.configs import snapshot_config, snapshot_in_trace
-from .._model import history
-from .._model.config import Config
-from .._model.result import Result
-from .._model.state import State
+from .._model import Config, Result, State, history
 from .loop import Engine
 from .transitions import Transitions
 

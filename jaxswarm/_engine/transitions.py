@@ -16,15 +16,20 @@ from .. import lanes, loops, ranking, spaces
 from .._base import checks
 from .._base.pytree import nodes
 from .._base.random import GENERATORS
-from .._model import history, ownership
-from .._model.algorithm import Part, Proposal
-from .._model.config import Config
-from .._model.context import Context
+from .._model import (
+    Config,
+    Context,
+    History,
+    Part,
+    Proposal,
+    Result,
+    State,
+    Status,
+    Swarm,
+    history,
+    ownership,
+)
 from .._model.conversions import as_array, as_point, explaining_errors
-from .._model.history import History
-from .._model.result import Result
-from .._model.state import State, Status
-from .._model.swarm import Swarm
 from ..ranking import Score
 
 START = -1
@@ -111,11 +116,9 @@ class Transitions:
     def propose_start(self, state: State) -> Proposal:
         """The first points, with `x0` among them."""
         points = self.algorithm.start.points(self._context(state, START, _Hook.PROPOSE))
-        if self.config.x0 is not None:
+        if (x0 := self.config.x0) is not None:
             space, encoding = self.config.problem.space, self.algorithm.encoding
-            given = jax.vmap(lambda c: encoding.from_box(space, c), 1, 1)(
-                self.config.x0.coordinates
-            )
+            given = jax.vmap(lambda c: encoding.from_box(space, c), 1, 1)(x0.coordinates)
             points = jnp.concatenate([given.astype(points.dtype), points[:, given.shape[1] :]], 1)
         return self._within_budget(state, Proposal(points))
 
@@ -136,11 +139,11 @@ class Transitions:
             state = state.replace(history=history.filled(self.row(state), rows or self.config.rows))
         return loops.varying_like(state, state.evaluations)
 
-    def _initialised(self, state: State, points: Array, score: Score, leader: Any) -> Swarm:
+    def _initialised(
+        self, state: State, points: Array, score: Score, leader: tuple[Array, Score]
+    ) -> Swarm:
         self._owners_known = True
-        swarm = Swarm(
-            points, jnp.zeros(points.shape), score, points, score, leader[0], leader[1], {}
-        )
+        swarm = Swarm(points, jnp.zeros(points.shape), score, points, score, *leader, {})
         ctx = self._context(state, START, _Hook.INIT)
         return ownership.initialised(self.algorithm, Part, swarm, ctx)
 
@@ -310,9 +313,8 @@ class Transitions:
         if config.evaluations is not None:
             reasons.append((Status.EVALUATIONS, state.evaluations >= config.evaluations))
         if config.patience is not None:
-            reasons.append(
-                (Status.PATIENCE, state.iterations - state.improved_at >= config.patience)
-            )
+            stall = state.iterations - state.improved_at
+            reasons.append((Status.PATIENCE, stall >= config.patience))
         if config.target is not None:
             reasons.append((Status.TARGET, self.reached(state.kept.score)))
         status = state.status
@@ -375,9 +377,8 @@ class Transitions:
         shown = valid if kept.filled is None else valid & kept.filled
         value = jnp.where(shown, config.problem.signed(kept.score.value), jnp.nan)
         feasible = shown & ranking.feasible(kept.score)
-        violation = (
-            jnp.zeros(feasible.shape) if kept.score.violation is None else kept.score.violation
-        )
+        violation = kept.score.violation
+        violation = jnp.zeros(feasible.shape) if violation is None else violation
         if kept.filled is None:
             x, success = self.point(kept.position), feasible & jnp.isfinite(value)
         else:

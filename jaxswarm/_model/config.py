@@ -90,18 +90,20 @@ class Config(Node):
         algorithm = as_algorithm(algorithm)
         if iterations is None and evaluations is None:
             iterations = DEFAULT_ITERATIONS
+        if particles is None:
+            particles = algorithm.particles
+        if x0 is not None and not isinstance(x0, InitialPoints):
+            x0 = InitialPoints(spaces.encode(problem.space, x0))
         self._set(
             problem=problem,
             algorithm=algorithm,
-            particles=checks.count("particles", _or(particles, algorithm.particles)),
+            particles=checks.count("particles", particles),
             iterations=_optional_count("iterations", iterations, minimum=0),
             evaluations=_optional_count("evaluations", evaluations),
             trials=_optional_count("trials", trials),
             target=None if target is None else checks.real("target", target),
             patience=_patience(patience),
-            x0=x0
-            if x0 is None or isinstance(x0, InitialPoints)
-            else InitialPoints(spaces.encode(problem.space, x0)),
+            x0=x0,
             history=checks.one_of("history", history, (None, "best", "full", "swarm")),
             record=_series(record),
             every=checks.count("every", every),
@@ -173,10 +175,6 @@ class Config(Node):
         return history.slot(self.length, self.every) + 1
 
 
-def _or(value: Any, default: Any) -> Any:
-    return default if value is None else value
-
-
 def _optional_count(name: str, value: Any, minimum: int = 1) -> int | None:
     return None if value is None else checks.count(name, value, minimum)
 
@@ -192,7 +190,7 @@ def _patience(value: Any) -> Any:
 def _series(record: Any) -> tuple[Series, ...]:
     if isinstance(record, tuple) and all(isinstance(series, Series) for series in record):
         return record
-    record = _or(record, {})
+    record = {} if record is None else record
     if not isinstance(record, Mapping) or not all(map(callable, record.values())):
         raise TypeError(f"record = {record!r} is not a dict of functions; pass {{name: fn(state)}}")
     return tuple(Series(str(name), function) for name, function in record.items())

@@ -174,9 +174,8 @@ def _names_set(part: Any, hook: Any, swarm: Swarm, ctx: Any) -> tuple[Swarm, lis
         )
     # A part may also replace the whole dict.
     changed = [k for k, v in after.memory.items() if v is not swarm.memory.get(k, names)]
-    return after, list(
-        dict.fromkeys([*names, *(unnumbered(k) for k in changed if isinstance(k, str))])
-    )
+    replaced = (unnumbered(key) for key in changed if isinstance(key, str))
+    return after, list(dict.fromkeys([*names, *replaced]))
 
 
 def _nearest(claims: dict[str, list[_Claim]], path: Path) -> Keys:

@@ -37,14 +37,9 @@ class Problem(Node):
 
     Example:
         >>> import jaxswarm as js
-        >>> area = js.Problem(
-        ...     lambda x: x[0] * x[1],
-        ...     js.Real(0, 4, shape=2),
-        ...     inequalities=lambda x: x[0] + x[1] - 4,
-        ...     maximize=True,
-        ... )
-        >>> round(float(js.minimize(area, algorithm="pso").value), 2)
-        4.0
+        >>> problem = js.Problem(lambda x: x**2, js.Real(-5, 5), inequalities=lambda x: 2 - x)
+        >>> round(float(js.minimize(problem, algorithm="pso").x), 2)
+        2.0
     """
 
     objective: Function

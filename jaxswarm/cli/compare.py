@@ -17,7 +17,7 @@ import jax
 
 from .. import __version__, experiments, problems, variants
 from .._base import files
-from .._model.problem import Problem
+from .._model import Problem
 from ..experiments import ties
 from ..problems.combinatorial import readers
 from . import report

@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import problems, ranking, variants
 from .._base import checks, files
-from .._model.state import Status
+from .._model import Status
 from ..problems.combinatorial import readers
 from ..problems.combinatorial.solutions import Route, Schedule, Tree
 from ..solve import minimize

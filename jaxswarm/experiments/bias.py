@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from .. import problems
-from .._model.problem import Problem
+from .._model import Problem
 from . import ties
 from .cell import Cell
 

@@ -7,10 +7,8 @@ from typing import Any, TypeVar, Unpack
 from .. import problems as catalogue
 from .._base import checks, random, signatures
 from .._base.npz import PathLike
-from .._model.algorithm import Algorithm
-from .._model.config import Config
+from .._model import Algorithm, Config, Problem
 from .._model.options import CompareOptions
-from .._model.problem import Problem
 from .._model.recipes import as_algorithm
 from . import bias, fronts, labels, series
 from .cell import Cell

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._base import checks
-from .._model.state import Status
+from .._model import Status
 from .cell import Cell, axis_names
 
 _TRIAL_COLUMNS = "trial", "value", "evaluations", "iterations", "feasible", "violation"

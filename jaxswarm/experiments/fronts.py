@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .. import indicators, problems
-from .._model.config import Config
+from .._model import Config
 from .cell import Cell, by_problem
 
 INDICATORS = "hypervolume", "igd"

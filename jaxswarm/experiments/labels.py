@@ -10,8 +10,7 @@ from jax import Array
 
 from .. import variants
 from .._base.pytree import Node
-from .._model.algorithm import Algorithm
-from .._model.problem import Problem
+from .._model import Algorithm, Problem
 from .cell import qualified, text
 
 

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from .._model.state import State
+from .._model import State
 from ..parts import geometry
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._model.state import Status
+from .._model import Status
 from . import ties
 from .cell import Cell, axis_names, precision_of
 

@@ -13,9 +13,8 @@ from .._base import checks, random
 from .._base.npz import PathLike
 from .._base.pytree import nodes, with_fields
 from .._compile.tracing import snapshots, user_code
-from .._model.algorithm import Algorithm
-from .._model.config import Config
-from .._model.problem import Problem, with_current_args
+from .._model import Algorithm, Config, Problem
+from .._model.problem import with_current_args
 from . import fronts, labels
 from .cell import Cell, qualified, text
 from .runner.blocks import Behaviour

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from .._base import palette
-from .._model.result import Result
+from .._model import Result
 from .measures import as_front
 
 if TYPE_CHECKING:

@@ -4,9 +4,18 @@ Arrays here are dimensions x particles.
 """
 
 from .._base.pytree import Node, static
-from .._model.algorithm import Encoding, Keeper, Part, Phase, Proposal, Start, need_particles
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import (
+    Context,
+    Encoding,
+    Keeper,
+    Part,
+    Phase,
+    Proposal,
+    Setting,
+    Start,
+    Swarm,
+    need_particles,
+)
 from ..ranking import Score
 from .boundaries import Boundary, Clamp, Rebound, Redraw, Reflect, Skip, Wrap
 from .chaos_search import ChaosSearch, LeaderChaos, ParticleChaos, Prematurity
@@ -24,13 +33,7 @@ from .control.states import (
 )
 from .discrete.bits import BitFlips, BitSigmoid, GreedyFill
 from .discrete.edges import EdgeSets
-from .discrete.encodings import (
-    BitEncoding,
-    OrderEncoding,
-    RandomBits,
-    RandomOrders,
-    SparseBits,
-)
+from .discrete.encodings import BitEncoding, OrderEncoding, RandomBits, RandomOrders, SparseBits
 from .discrete.flow_shop import Insertion
 from .discrete.job_shop import TabuSearch
 from .discrete.jump import Jump, JumpRule, LocalSearch

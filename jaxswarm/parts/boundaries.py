@@ -7,8 +7,7 @@ from jax import Array
 
 from .. import lanes
 from .._backend import fusion
-from .._model.algorithm import Part, Requirements
-from .._model.context import Context
+from .._model import Context, Part, Requirements
 from .unpacking import call_and_unpack
 
 Bounded = tuple[Array, Array, Array | None]

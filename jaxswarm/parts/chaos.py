@@ -5,7 +5,7 @@ from collections.abc import Callable
 import jax.numpy as jnp
 from jax import Array, lax
 
-from .._model.context import Context
+from .._model import Context
 
 Map = Callable[[Array], Array]
 

@@ -5,9 +5,7 @@ from typing import Any, Literal
 import jax.numpy as jnp
 
 from .. import lanes, ranking
-from .._model.algorithm import Phase, Proposal, Requirements
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ..ranking import Score
 from .schedules import Coefficient, Linear, value_of
 

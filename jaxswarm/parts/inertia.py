@@ -5,9 +5,7 @@ from jax import Array
 
 from .. import ranking
 from .._backend import fusion
-from .._model.algorithm import Requirements
-from .._model.context import Context
-from .._model.swarm import Swarm
+from .._model import Context, Requirements, Swarm
 from .geometry import distance_sums
 from .schedules import Schedule
 

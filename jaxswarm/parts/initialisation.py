@@ -5,9 +5,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from .._model.algorithm import Part, Start
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import Context, Part, Setting, Start, Swarm
 from ..ranking import Score
 from . import chaos
 

@@ -3,9 +3,7 @@
 from jax import Array
 
 from .. import lanes
-from .._model.algorithm import Part, Phase, Proposal, Requirements
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import Context, Part, Phase, Proposal, Requirements, Setting, Swarm
 from ..ranking import Score
 from .boundaries import Boundary, Clamp, bounded
 from .initialisation import Kick, UniformKick

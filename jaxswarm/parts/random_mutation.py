@@ -4,9 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from .._model.algorithm import Phase, Proposal, Requirements, need_particles
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import Context, Phase, Proposal, Requirements, Setting, Swarm, need_particles
 from ..ranking import Score
 from .geometry import mean_gaps
 from .move import Operator

@@ -8,9 +8,17 @@ from jax import Array
 
 from .. import lanes, ranking
 from .._base.pytree import nodes
-from .._model.algorithm import Algorithm, Encoding, Phase, Proposal, Requirements, Start
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import (
+    Algorithm,
+    Context,
+    Encoding,
+    Phase,
+    Proposal,
+    Requirements,
+    Setting,
+    Start,
+    Swarm,
+)
 from ..ranking import Score
 from .initialisation import UniformStart
 from .move import Move

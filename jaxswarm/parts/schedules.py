@@ -6,9 +6,7 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from .._model.algorithm import Part, Requirements
-from .._model.context import Context
-from .._model.swarm import Swarm
+from .._model import Context, Part, Requirements, Swarm
 
 
 class Schedule(Part):

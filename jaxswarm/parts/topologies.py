@@ -11,9 +11,7 @@ import numpy as np
 from jax import Array, lax
 
 from .. import lanes, loops, ranking
-from .._model.algorithm import Part, Requirements, need_particles
-from .._model.context import Context, Setting
-from .._model.swarm import Swarm
+from .._model import Context, Part, Requirements, Setting, Swarm, need_particles
 from .geometry import pair_distances
 
 _MOST_SHIFTS = 7  # Up to here, shifting the whole swarm is faster than a gather on a CPU.

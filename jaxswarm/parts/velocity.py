@@ -6,9 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from .. import lanes, ranking
-from .._model.algorithm import Part, Requirements
-from .._model.context import Context
-from .._model.swarm import Swarm
+from .._model import Context, Part, Requirements, Swarm
 from .schedules import Coefficient, value_of
 from .topologies import Star, Topology
 

@@ -8,7 +8,7 @@ import math
 import jax.numpy as jnp
 from jax import Array
 
-from .._model.problem import Problem
+from .._model import Problem
 from ..spaces import Integer, Real
 from .registry import register
 

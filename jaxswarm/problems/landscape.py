@@ -10,7 +10,7 @@ from jax import Array
 
 from .._base import capacity, checks
 from .._base.pytree import Node
-from .._model.problem import Problem
+from .._model import Problem
 from ..spaces import Real
 from ..spaces.base import as_pair
 from .registry import register

@@ -15,7 +15,7 @@ from jax import Array
 from .._base import checks
 from .._base.pytree import Node
 from .._base.trigonometry import sin_pi, sin_pi_squared
-from .._model.problem import Problem
+from .._model import Problem
 from ..spaces import Real
 from .registry import register
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, ParamSpec
 
 from .._base import checks
-from .._model.problem import Problem
+from .._model import Problem
 
 P = ParamSpec("P")
 

@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 
 from .._base import checks
-from .._model.problem import Problem
+from .._model import Problem
 from ..spaces import Integer, Real
 from .registry import register
 

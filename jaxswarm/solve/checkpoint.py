@@ -13,10 +13,8 @@ from .._base import leaves, npz, random
 from .._base.npz import PathLike
 from .._engine import ask_tell
 from .._engine.transitions import START
-from .._model import history
-from .._model.algorithm import Algorithm
-from .._model.config import Config, InitialPoints
-from .._model.problem import Problem
+from .._model import Algorithm, Config, Problem, history
+from .._model.config import InitialPoints
 from .._model.recipes import as_algorithm
 from . import description, feedback, float64
 from .description import Arrays

@@ -20,11 +20,7 @@ from .._compile import batching
 from .._compile.tracing.programs import Programs
 from .._engine import running
 from .._engine.loop import Engine
-from .._model import history
-from .._model.config import Config
-from .._model.history import History
-from .._model.result import Result
-from .._model.state import State, Status
+from .._model import Config, History, Result, State, Status, history
 from . import history_log, polish
 from .monitor import Monitor
 
@@ -130,9 +126,8 @@ class Search:
         """
         if self._logs:
             history_log.check_memory(self._config)
-        self._state = running.init(
-            key, history_log.without_history(self._config) if self._logs else self._config
-        )
+        carried = history_log.without_history(self._config) if self._logs else self._config
+        self._state = running.init(key, carried)
         if method is not None:
             method = polish.for_gradient(method, self._config)
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.
@@ -205,11 +200,9 @@ class Search:
 
     def _polish(self, method: polish.Method, lengths: Iterator[np.int32]) -> None:
         config = self._config
-        descent = self._call(_begin_polish, self._state, config, method)
+        carry = self._state, self._call(_begin_polish, self._state, config, method)
         for length in lengths:
-            carry = self._state, descent
-            (self._state, descent), more = self._call(
-                _polish_segment, carry, config, method, length
-            )
+            carry, more = self._call(_polish_segment, carry, config, method, length)
+            self._state = carry[0]
             if not np.asarray(more).any():
                 return

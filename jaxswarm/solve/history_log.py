@@ -8,9 +8,7 @@ import numpy as np
 
 from .._base.pytree import with_fields
 from .._compile import footprint
-from .._model import history
-from .._model.config import Config
-from .._model.history import History
+from .._model import Config, History, history
 
 _LONGEST_CARRIED = 2**14  # Rows, ...
 _LARGEST_CARRIED = 2**21  # ... or else numbers, that each segment of a search can afford to copy.

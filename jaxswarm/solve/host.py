@@ -11,10 +11,8 @@ from jax import Array
 
 from .._compile import batching
 from .._engine.ask_tell import Cursor
-from .._model.config import Config
+from .._model import Config, Result, Status
 from .._model.problem import given_args, listed
-from .._model.result import Result
-from .._model.state import Status
 from . import executors, feedback, history_log, repairing
 from .feedback import Evaluation, Layout
 from .monitor import Monitor

@@ -5,9 +5,7 @@ from typing import Any
 
 from .. import variants
 from .._base import signatures
-from .._model.algorithm import Algorithm
-from .._model.config import Config
-from .._model.problem import Problem
+from .._model import Algorithm, Config, Problem
 
 PROBLEM_KEYWORDS, CONFIG_KEYWORDS = signatures.keywords(Problem), signatures.keywords(Config)
 

@@ -5,11 +5,8 @@ from typing import Any, Unpack
 
 from .._base import checks, random, signatures
 from .._compile.tracing.configs import snapshot_config, snapshot_in_trace
-from .._model.algorithm import Algorithm
-from .._model.config import Config
+from .._model import Algorithm, Config, Problem, Result
 from .._model.options import MinimizeOptions
-from .._model.problem import Problem
-from .._model.result import Result
 from . import compiled, float64, keywords
 from . import host as hosted
 from .monitor import Monitor
@@ -56,10 +53,8 @@ def minimize(
             and of `Config` (`evaluations`, `iterations`, `x0`, `target`, `trials`, ...).
 
     Example:
-        >>> import jax.numpy as jnp, jaxswarm as js
-        >>> def objective(x):
-        ...     return jnp.sum((x - 1) ** 2)
-        >>> best = js.minimize(objective, js.Real(-5, 5, shape=3), algorithm="pso")
+        >>> import jaxswarm as js
+        >>> best = js.minimize(lambda x: ((x - 1) ** 2).sum(), js.Real(-5, 5, 3), algorithm="pso")
         >>> print(best.x.round(3))
         [1. 1. 1.]
     """

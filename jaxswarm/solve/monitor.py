@@ -9,9 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._base import checks
-from .._model.config import Config
-from .._model.result import Result
-from .._model.state import Status
+from .._model import Config, Result, Status
 from .progress import Bar
 
 _REDRAW_SECONDS = 0.1

@@ -5,11 +5,8 @@ from typing import Any, Self, Unpack
 
 from .._base import checks, random, signatures
 from .._base.npz import PathLike
-from .._model.algorithm import Algorithm
-from .._model.config import Config
+from .._model import Algorithm, Config, Problem, Result
 from .._model.options import OptimizerOptions
-from .._model.problem import Problem
-from .._model.result import Result
 from . import checkpoint, feedback, float64, keywords, repairing
 from .trial import Trial, for_user, without_functions
 
@@ -99,9 +96,8 @@ class Optimizer:
         if not self._asked:
             raise ValueError("tell: no points are waiting for values; call ask() before each tell")
         indices, several = trial.indices(), trial.config.algorithm.keeper.several
-        evaluated = feedback.parse(
-            (values, inequalities, equalities), len(indices), several, trial.layout
-        )
+        given = values, inequalities, equalities
+        evaluated = feedback.parse(given, len(indices), several, trial.layout)
         layout = trial.layout or feedback.layout_of(evaluated)
         trial.tell(dict(zip(indices, evaluated, strict=True)), layout)
         self._asked = False

@@ -17,9 +17,7 @@ from .. import lanes, loops, ranking, spaces
 from .._base.pytree import Node, nodes, static, with_fields
 from .._compile.tracing import outlines, snapshots
 from .._engine.loop import Engine
-from .._model.algorithm import Proposal
-from .._model.config import Config
-from .._model.state import State, Status
+from .._model import Config, Proposal, State, Status
 from ..ranking import Score
 
 MOST_EVALUATIONS = 5000

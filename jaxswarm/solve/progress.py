@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.config import Config
-from .._model.result import Result
+from .._model import Config, Result
 
 _CLOCK = "{l_bar}{bar}| {n:.1f}/{total:g} s [{elapsed}<{remaining}{postfix}]"
 

@@ -7,8 +7,8 @@ import jax
 import numpy as np
 
 from .._base import checks, copies
-from .._model.problem import Problem, given_args
-from .._model.result import Result
+from .._model import Problem, Result
+from .._model.problem import given_args
 
 Repair = Callable[[Any], Any]
 _ARRAYS = np.ndarray, jax.Array

@@ -19,12 +19,7 @@ from .._compile.tracing.programs import Programs
 from .._engine import ask_tell
 from .._engine.ask_tell import Cursor
 from .._engine.transitions import START
-from .._model import history
-from .._model.algorithm import Proposal
-from .._model.config import Config
-from .._model.problem import Problem
-from .._model.result import Result
-from .._model.state import Status
+from .._model import Config, Problem, Proposal, Result, Status, history
 from . import feedback, float64, history_log, labelling
 from .feedback import Evaluation, Layout
 
@@ -103,12 +98,10 @@ class Trial:
 
     def points(self) -> list[Any]:
         """Their points, as NumPy and Python values that the caller may change."""
-        positions, indices = self.cursor.proposal.points, self.indices()
+        points, indices = self.cursor.proposal.points, self.indices()
         encoding, space = self._on_device.algorithm.encoding, self._on_device.problem.space
         with float64.on_cpu():
-            decoded = self._programs(
-                ask_tell.decode, encoding, space, positions, tag=positions.shape
-            )
+            decoded = self._programs(ask_tell.decode, encoding, space, points, tag=points.shape)
         decoded = jax.tree.map(lambda array: np.asarray(array)[indices], decoded)
         arrays, structure = jax.tree.flatten(labelling.labelled(self.config.problem.space, decoded))
         columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
@@ -135,9 +128,8 @@ class Trial:
         guesses = [*self._guessed, (self.cursor.proposal, evaluated)] if guessed else []
         at = self.cursor
         if not self.started:
-            at = self._call(
-                ask_tell.accept_start, at, feedback.batched(evaluated, layout, at.widest)
-            )
+            start = feedback.batched(evaluated, layout, at.widest)
+            at = self._call(ask_tell.accept_start, at, start)
             evaluated = {}
             self._write(at, [0])
         reported = feedback.batched(evaluated, layout, at.widest)
@@ -180,9 +172,8 @@ class Trial:
 
     def result_so_far(self) -> Result:
         """The result so far, as NumPy arrays. `for_user` puts the labels in."""
-        result, present = jax.tree.map(
-            np.array, self._call(ask_tell.result_so_far, self.cursor.state)
-        )
+        on_device = self._call(ask_tell.result_so_far, self.cursor.state)
+        result, present = jax.tree.map(np.array, on_device)
         series = self.log.read(history_log.rows_shown(self.config, self.rows))
         for buffer, row in zip(*map(jax.tree.leaves, (series, present)), strict=True):
             buffer[self.rows - 1 :] = row

@@ -3,8 +3,7 @@
 import math
 
 from .. import spaces
-from .._model.algorithm import Algorithm
-from .._model.problem import Problem
+from .._model import Algorithm, Problem
 from ..spaces import Binary, Permutation
 from ..spaces.instances import FlowShop, JobShop, Knapsack, Network, Tour
 from .registry import get

@@ -3,7 +3,7 @@
 from typing import Unpack
 
 from .._base import checks
-from .._model.algorithm import Algorithm
+from .._model import Algorithm
 from ..parts import (
     Archive,
     Canonical,

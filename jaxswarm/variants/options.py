@@ -9,7 +9,7 @@ from typing import Any, Literal, TypedDict
 from .. import parts
 from .._base import checks
 from .._base.pytree import nodes
-from .._model.algorithm import Algorithm, Part
+from .._model import Algorithm, Part
 
 
 class StartOption(TypedDict, total=False):

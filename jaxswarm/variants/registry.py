@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any, Literal, TypeVar, cast
 
 from .._base import checks, signatures
-from .._model.algorithm import Algorithm
+from .._model import Algorithm
 from .._model.recipes import RECIPES
 from . import options as shared
 

@@ -60,9 +60,8 @@ def _is_plain(equation: Any) -> bool:
     if not all(str(getattr(array, "dtype", None)) in _TYPES for array in arrays):
         return False
     if equation.primitive.name in REDUCTIONS:
-        return arrays[0].size < LIBRARY_REDUCTION or not jnp.issubdtype(
-            arrays[0].dtype, jnp.floating
-        )
+        terms = arrays[0]
+        return terms.size < LIBRARY_REDUCTION or not jnp.issubdtype(terms.dtype, jnp.floating)
     return equation.primitive.name in PLAIN
 
 
@@ -104,9 +103,8 @@ def _small_call(function: Callable[..., Any], *operands: Any) -> Any:
     def inside(passed: list[jax.Array]) -> tuple[Any, jax.Array]:
         rest = iter(passed)
         own = [next(rest) if jnp.size(a) else jnp.zeros(a.shape, a.dtype) for a in leaves]
-        return function(*jax.tree.unflatten(structure, own)), jnp.stack(
-            [_one_number(a) for a in passed]
-        )
+        outputs = function(*jax.tree.unflatten(structure, own))
+        return outputs, jnp.stack([_one_number(a) for a in passed])
 
     outputs = jax.jit(inside)([lax.optimization_barrier(a) for a in leaves if jnp.size(a)])
     outputs = set_xla_metadata(outputs, xla_cpu_small_call="true", inlineable="false")

@@ -13,9 +13,8 @@ from ... import spaces
 from ..._backend import jaxprs
 from ..._base import checks
 from ..._base.pytree import with_fields
-from ..._model import conversions, precision
-from ..._model.config import Config
-from ..._model.problem import Problem, warn_if_args_changed
+from ..._model import Config, Problem, conversions, precision
+from ..._model.problem import warn_if_args_changed
 from . import user_code
 from .snapshots import Snapshot, SnapshotsByOutline, snapshot
 
@@ -27,9 +26,8 @@ def snapshot_config(config: Config, known: SnapshotsByOutline | None = None) -> 
     warn_if_args_changed(problem)
     if config.mesh is not None:
         problem = with_fields(problem, args=jax.tree.map(_unplaced, problem.args))
-    return with_fields(
-        config, problem=_snapshot_problem(problem, config.algorithm.keeper.several, known)
-    )
+    problem = _snapshot_problem(problem, config.algorithm.keeper.several, known)
+    return with_fields(config, problem=problem)
 
 
 def snapshot_in_trace(config: Config) -> Config:

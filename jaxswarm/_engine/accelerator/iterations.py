@@ -11,9 +11,7 @@ from ... import lanes, loops
 from ..._backend import cost, fusion, heuristics
 from ..._backend.priced import Priced
 from ..._base import capacity
-from ..._model.config import Config
-from ..._model.history import History
-from ..._model.state import State, Status
+from ..._model import Config, History, State, Status
 from ..transitions import Transitions
 from . import rows
 

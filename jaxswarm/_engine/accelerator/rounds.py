@@ -12,7 +12,7 @@ from ... import lanes, loops
 from ..._backend import fusion, heuristics
 from ..._backend.cost import Cost
 from ..._backend.priced import Priced
-from ..._model.state import State
+from ..._model import State
 from ...ranking import Score
 from ..transitions import Transitions
 from . import bounds

@@ -9,9 +9,7 @@ from jax import Array, lax
 from jax.custom_batching import custom_vmap
 
 from ..._backend.derivatives import differentiated_as
-from ..._model import history
-from ..._model.config import Config
-from ..._model.history import History
+from ..._model import Config, History, history
 
 
 def written(

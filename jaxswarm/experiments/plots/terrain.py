@@ -14,9 +14,7 @@ from ..._base import checks
 from ..._compile.tracing import programs
 from ..._compile.tracing.configs import snapshot_config
 from ..._engine.loop import Engine
-from ..._model.config import Config
-from ..._model.problem import Problem
-from ..._model.result import Result
+from ..._model import Config, Problem, Result
 from ...indicators.plot import literal
 from ...ranking import Score
 from ...spaces.base import is_space

@@ -18,7 +18,7 @@ from ..._base import capacity
 from ..._base.pytree import structure
 from ..._compile import footprint
 from ..._compile.tracing import programs, snapshots, user_code
-from ..._model.config import Config
+from ..._model import Config
 from .program import Block, run_block, trial_config
 
 # Work is counted in coordinates moved. This much takes a core some hundredths of a second: long
@@ -70,9 +70,8 @@ class Group:
         }
         mesh = _mesh(configs[0])
         footprint.check(singles[0])
-        each = sum(footprint.trial_bytes(singles[0])) + sum(
-            a[0].nbytes for a in self._varying.values()
-        )
+        each = sum(footprint.trial_bytes(singles[0]))
+        each += sum(column[0].nbytes for column in self._varying.values())
         self.size = _block_size(singles[0], int(self._offsets[-1]), each, mesh)
         self.bytes = self.size * each
         self.exclusive = mesh is not None or capacity.device().platform != "cpu"

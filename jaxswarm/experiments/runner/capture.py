@@ -12,7 +12,7 @@ from ..._base.pytree import structure, with_fields
 from ..._compile.tracing import snapshots, user_code
 from ..._compile.tracing.configs import snapshot_config
 from ..._engine.loop import Engine
-from ..._model.config import Config
+from ..._model import Config
 from ..._model.conversions import as_value
 from ..._model.history import Series
 from .program import trial_config

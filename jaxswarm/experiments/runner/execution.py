@@ -17,7 +17,7 @@ from ..._base import capacity, checks, files
 from ..._base.npz import PathLike
 from ..._base.pytree import nodes
 from ..._compile.tracing.snapshots import Snapshot
-from ..._model.config import Config
+from ..._model import Config
 from ..cell import Cell
 from ..study import Study
 from . import autosave, blocks

@@ -11,7 +11,8 @@ from jax import Array
 from ... import variants
 from ..._base.pytree import Node, is_unused, with_fields
 from ..._compile.tracing.snapshots import Snapshot
-from ..._model.config import Config, InitialPoints
+from ..._model import Config
+from ..._model.config import InitialPoints
 from ..labels import plain
 
 # A class's name is part of a saved study's fingerprint, so a renamed class keeps its first one.

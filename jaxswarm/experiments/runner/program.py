@@ -10,9 +10,7 @@ from jax import Array
 from ..._base.pytree import Node, static, with_fields
 from ..._compile import batching
 from ..._engine.loop import Engine
-from ..._model import history
-from ..._model.config import Config
-from ..._model.result import Result
+from ..._model import Config, Result, history
 
 POINTS = 128
 """The most points of history that a study keeps for a trial, unless `history="full"`."""
@@ -64,9 +62,8 @@ def run_block(block: Block) -> dict[str, Array]:
     def trial(inputs: tuple[Array, dict[int, Array]]) -> dict[str, Array]:
         number, own = inputs
         config = jax.tree.unflatten(structure, [own.get(i, leaf) for i, leaf in enumerate(leaves)])
-        result = Engine(config).run(
-            batching.trial_key(block.key, number if block.numbered else None)
-        )
+        key = batching.trial_key(block.key, number if block.numbered else None)
+        result = Engine(config).run(key)
         return _figures(result) | _curves(result, config)
 
     inputs = block.trials, {i: leaves[i] for i in block.varying}

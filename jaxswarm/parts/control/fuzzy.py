@@ -4,9 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Swarm
 from ..schedules import Schedule
 
 _LOWEST, _HIGHEST = 0.2, 1.1

@@ -3,9 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Swarm
 from ..schedules import Coefficient, Linear, value_of
 from ..velocity import Rule
 

@@ -8,9 +8,7 @@ from jax import Array, lax
 
 from ... import lanes, ranking
 from ..._backend import heuristics
-from ..._model.algorithm import Part, Requirements, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Part, Requirements, Setting, Swarm, need_particles
 from ...ranking import Score
 from ..elitist import ElitistLearning
 from ..geometry import rescaled

@@ -7,9 +7,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes
-from ..._model.algorithm import Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm
 from ...spaces.instances import Knapsack
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology

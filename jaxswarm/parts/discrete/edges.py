@@ -5,8 +5,7 @@ from jax import Array, lax
 
 from ... import lanes
 from ..._backend import heuristics
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Setting, Swarm
 from ...spaces.instances import Tour
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology

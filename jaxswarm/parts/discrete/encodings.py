@@ -6,8 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import spaces
-from ..._model.algorithm import Encoding, Start
-from ..._model.context import Context, Setting
+from ..._model import Context, Encoding, Setting, Start
 from ...spaces import Binary, Permutation, Space
 from ...spaces.instances import Network
 from ...spaces.tree import split

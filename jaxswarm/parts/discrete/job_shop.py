@@ -13,9 +13,7 @@ from jax import Array, lax
 
 from ... import lanes, loops
 from ..._base.pytree import Node
-from ..._model.algorithm import Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm
 from ...spaces.instances import JobShop
 from .encodings import single_space
 from .jump import LocalSearch

@@ -5,9 +5,7 @@ from typing import Any
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Part, Phase, Proposal
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Part, Phase, Proposal, Swarm
 from ...ranking import Score
 from ..unpacking import call_and_unpack
 

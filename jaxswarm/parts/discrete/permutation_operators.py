@@ -5,8 +5,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import spaces
-from ..._model.algorithm import Part, Requirements
-from ..._model.context import Context
+from ..._model import Context, Part, Requirements
 
 
 def lookup(table: Array, index: Array) -> Array:

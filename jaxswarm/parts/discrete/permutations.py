@@ -5,9 +5,7 @@ from jax import Array, lax
 
 from ... import lanes
 from ..._backend import heuristics
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Swarm
 from ..schedules import Coefficient, value_of
 from ..topologies import Star, Topology
 from ..velocity import Canonical

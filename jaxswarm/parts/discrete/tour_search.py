@@ -8,9 +8,7 @@ import numpy as np
 from jax import Array, lax
 
 from ... import loops
-from ..._model.algorithm import Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm
 from ...spaces.instances import Tour
 from .edges import A_TOUR
 from .encodings import single_space

@@ -4,9 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Phase, Proposal, Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 from ..geometry import standard_deviation
 from ..schedules import Coefficient, Geometric, value_of

@@ -5,9 +5,7 @@ import numpy as np
 from jax import Array
 
 from ... import lanes, loops, ranking
-from ..._model.algorithm import Requirements, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm, need_particles
 from ...ranking import Score
 from ..control.convergence import reset_personal_bests
 from ..geometry import norm

@@ -4,9 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Requirements, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm, need_particles
 from ...ranking import Score
 from ..move import Operator
 

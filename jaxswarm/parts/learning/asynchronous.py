@@ -10,9 +10,7 @@ from jax import Array, lax
 
 from ... import lanes
 from ..._base.pytree import is_code, with_fields
-from ..._model.algorithm import Phase, Proposal, Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 from ..boundaries import bounded
 from ..move import Move

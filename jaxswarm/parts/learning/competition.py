@@ -6,9 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Phase, Proposal, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Setting, Swarm, need_particles
 from ...ranking import Score
 from ..initialisation import NoKick
 from ..move import Move

@@ -9,9 +9,7 @@ import numpy as np
 from jax import Array, lax
 
 from ... import lanes, ranking
-from ..._model.algorithm import Phase, Proposal, Requirements, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm, need_particles
 from ...ranking import Score
 from ..move import Move
 

@@ -7,9 +7,7 @@ from jax import Array
 
 from ... import lanes
 from ..._base.pytree import with_fields
-from ..._model.algorithm import Requirements, need_particles
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Setting, Swarm, need_particles
 from ..geometry import norm
 from ..schedules import Coefficient, value_of
 from ..topologies import RandomInformants, Ring, Star, Topology

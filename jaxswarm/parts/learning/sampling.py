@@ -6,9 +6,7 @@ Each gives the step to that position as the velocity, so Vmax and the walls appl
 import jax.numpy as jnp
 from jax import Array
 
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Swarm
 from ..schedules import Coefficient, Linear, value_of
 from ..topologies import Star, Topology
 from ..velocity import Rule

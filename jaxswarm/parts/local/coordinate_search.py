@@ -7,9 +7,7 @@ from jax import Array
 from ... import lanes, ranking
 from ..._backend import form
 from ..._base.pytree import Node
-from ..._model.algorithm import Phase, Proposal
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Setting, Swarm
 from ...ranking import Score
 
 _GOLDEN = np.uint32(0x9E3779B9)  # Its multiples, modulo 2^32, fill the gaps between earlier ones.

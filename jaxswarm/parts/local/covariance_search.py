@@ -8,9 +8,7 @@ from jax import Array
 
 from ... import lanes, loops, ranking
 from ..._base.pytree import Node
-from ..._model.algorithm import Phase, Proposal, Requirements
-from ..._model.context import Context, Setting
-from ..._model.swarm import Swarm
+from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 from ...spaces import Box
 from ..geometry import centre_and_spread

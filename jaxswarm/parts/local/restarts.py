@@ -8,8 +8,7 @@ from jax import Array
 
 from ... import lanes, ranking
 from ..._base.pytree import Node
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Swarm
 from ...ranking import Score
 
 _QUICK_SHARE = 0.4  # What quick runs may spend, over what wide runs have.

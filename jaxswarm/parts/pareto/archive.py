@@ -6,9 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._model.algorithm import Keeper, Requirements
-from ..._model.context import Context
-from ..._model.swarm import Kept
+from ..._model import Context, Keeper, Kept, Requirements
 from ...ranking import Score
 
 _LARGEST_COUNTED = 512  # Up to here, counting pairs is faster than a sort on a CPU.

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, loops
-from ..._model.context import Context
+from ..._model import Context
 from .archive import Archive, indices_by_rank, normalised, ranks_among
 from .leaders import ArchiveLeaders
 

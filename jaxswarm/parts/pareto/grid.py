@@ -3,8 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
+from ..._model import Context, Requirements
 from .archive import Archive, normalised, ranks_among
 from .crowding import crowding_distances
 from .leaders import ArchiveLeaders

@@ -4,7 +4,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import lanes, loops
-from ..._model.context import Context
+from ..._model import Context
 from .archive import Archive, normalised, ranks_among
 
 

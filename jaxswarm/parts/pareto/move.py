@@ -5,9 +5,7 @@ from jax import Array
 
 from ... import lanes, ranking
 from ..._base.pytree import nodes
-from ..._model.algorithm import Proposal, Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Proposal, Requirements, Swarm
 from ...ranking import Score
 from ..move import Move, Operator
 from ..schedules import Coefficient, value_of

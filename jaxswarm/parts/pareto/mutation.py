@@ -4,9 +4,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes
-from ..._model.algorithm import Requirements
-from ..._model.context import Context
-from ..._model.swarm import Swarm
+from ..._model import Context, Requirements, Swarm
 from ..move import Operator
 
 

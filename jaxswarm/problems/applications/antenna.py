@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array, lax
 
 from ..._base import checks
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Real
 from ...spaces.base import refuse
 from ..arrays import finite_numbers

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ..._base import checks
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Real
 from ..arrays import finite_numbers, positive
 from ..registry import register

@@ -8,7 +8,7 @@ from jax import Array
 
 from ... import lanes
 from ..._base.trigonometry import sin_pi
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Space
 from ...spaces.base import arrays_like, refuse, within
 from ...spaces.grid import EPS32

@@ -10,7 +10,7 @@ from jax import Array, lax
 from ... import loops
 from ..._base import checks
 from ..._base.pytree import Node
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Real
 from ..arrays import finite_numbers, positive
 from ..registry import register

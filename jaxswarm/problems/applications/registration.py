@@ -8,7 +8,7 @@ import numpy as np
 from jax import Array
 from jax.scipy.ndimage import map_coordinates
 
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Real
 from ..arrays import finite_numbers
 from ..registry import register

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..._base import capacity, checks
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces import Real
 from ..registry import register
 from . import random_numbers

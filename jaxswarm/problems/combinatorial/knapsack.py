@@ -6,7 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces.instances import Knapsack
 from .. import arrays
 

@@ -8,7 +8,7 @@ from jax import Array, lax
 
 from ... import loops
 from ..._base import checks
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces.instances import Network
 from .. import arrays
 from .graphs import Grower, along_arcs, as_graph, tree_cost

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from ... import loops
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...parts.discrete.flow_shop import finishing_times
 from ...spaces.instances import FlowShop, JobShop
 from .. import arrays

@@ -7,7 +7,7 @@ import jax
 import numpy as np
 
 from ... import spaces
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces.instances import FlowShop, JobShop, Network, Tour
 from . import plots
 from .graphs import Grower

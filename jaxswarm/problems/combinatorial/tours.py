@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array
 
 from ..._base import checks
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces.instances import Tour
 from .. import arrays
 

@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array, lax
 
 from ... import loops
-from ..._model.problem import Problem
+from ..._model import Problem
 from ...spaces.instances import Network
 from .graphs import Graph, Grower, as_graph, tree_cost
 

@@ -2,7 +2,7 @@
 
 from typing import Unpack
 
-from ..._model.algorithm import Algorithm
+from ..._model import Algorithm
 from ...parts import (
     Canonical,
     ClusterState,

@@ -5,32 +5,28 @@ from typing import Any
 
 from ... import parts
 from ..._base import checks
-from ..._model.algorithm import Part
+from ..._model import Part
 
-_NAMED: dict[str, tuple[type[Part], dict[str | None, Callable[[], Part | None]]]] = {
-    "crossover": (
-        parts.OrderCrossover,
-        {"order": parts.OrderCrossover, "path": parts.PathCrossover},
-    ),
-    "mutation": (
-        parts.Rearrangement,
-        {
-            "reversal": parts.Reversal,
-            "mixed": parts.MixedMoves,
-            "double_bridge": parts.DoubleBridge,
-        },
-    ),
-    "local_search": (
-        parts.LocalSearch,
-        {
-            None: lambda: None,
-            "2-opt": lambda: parts.TourSearch(longest=0),
-            "or-opt": parts.TourSearch,
-            "insertion": parts.Insertion,
-            "tabu": parts.TabuSearch,
-            "fill": parts.GreedyFill,
-        },
-    ),
+_Names = dict[str | None, Callable[[], Part | None]]
+
+_CROSSOVERS: _Names = {"order": parts.OrderCrossover, "path": parts.PathCrossover}
+_MUTATIONS: _Names = {
+    "reversal": parts.Reversal,
+    "mixed": parts.MixedMoves,
+    "double_bridge": parts.DoubleBridge,
+}
+_SEARCHES: _Names = {
+    None: lambda: None,
+    "2-opt": lambda: parts.TourSearch(longest=0),
+    "or-opt": parts.TourSearch,
+    "insertion": parts.Insertion,
+    "tabu": parts.TabuSearch,
+    "fill": parts.GreedyFill,
+}
+_NAMED = {
+    "crossover": (parts.OrderCrossover, _CROSSOVERS),
+    "mutation": (parts.Rearrangement, _MUTATIONS),
+    "local_search": (parts.LocalSearch, _SEARCHES),
 }
 
 

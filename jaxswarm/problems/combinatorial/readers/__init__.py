@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from ...._base import checks
-from ...._model.problem import Problem
+from ...._model import Problem
 from . import formats, numerals
 from .instance import KINDS
 from .text import FormatError, load

@@ -3,7 +3,7 @@
 import functools
 from typing import NamedTuple
 
-from ...._model.problem import Problem
+from ...._model import Problem
 
 KINDS = "cities", "distances", "flow_shop", "job_shop", "steiner"
 
