@@ -28,6 +28,7 @@ def solved(objective, **options):
     return np.asarray(result.x), float(result.value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
 def test_an_array_in_a_new_jitted_function_or_a_scalar_array_is_read_anew(dtype):
     y, z = np.zeros(2, dtype), np.zeros((), dtype)

@@ -105,6 +105,7 @@ parts.Move(parts.Clamp())  # arg-type
 """
 
 
+@pytest.mark.slow
 def test_mypy_flags_the_wrong_calls_and_no_others(tmp_path):
     pytest.importorskip("mypy")
     program = tmp_path / "program.py"

@@ -71,6 +71,7 @@ def test_challenger_leads_in_any_topology(topology, leaders):
     assert (social + swarm.position).tolist() == [leaders]
 
 
+@pytest.mark.slow
 def test_annealing_candidates_are_children_and_mutants():
     annealing = js.variants.annealing_pso(crossover=0.5).phases[1]
     swarm = random_swarm(particles=11)
