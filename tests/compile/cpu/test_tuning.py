@@ -12,7 +12,7 @@ from tests.processes import python
 
 @pytest.mark.slow
 def test_tuned_programs_agree_with_untuned_ones():
-    assert python("-m", "tests.cpu.differential").strip() == "agreed"
+    assert python("-m", "tests.compile.cpu.differential").strip() == "agreed"
 
 
 @pytest.mark.parametrize(
