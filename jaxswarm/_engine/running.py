@@ -28,7 +28,7 @@ def run(key: Any, config: Config) -> Result:
         key: A JAX random key, or an integer seed.
         config: The problem, the algorithm and the limits.
 
-    Example:
+    Examples:
         >>> import jax, jaxswarm as js
         >>> config = js.Config(js.problems.sphere(5), "pso", iterations=200, trials=8)
         >>> result = jax.jit(js.run)(jax.random.key(0), config)
@@ -51,7 +51,7 @@ def step(state: State, config: Config) -> State:
     To continue from a finished state, pass a config with larger limits, `history=None` and no
     `record`.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> config = js.Config(js.problems.sphere(5), "pso", iterations=10)
         >>> state = js.init(0, config)

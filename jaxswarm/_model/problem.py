@@ -35,7 +35,7 @@ class Problem(Node):
         repair: `repair(x, *args)` returns the point to evaluate in place of x, laid out alike. The
             objective, the constraints and the result all get that one. It must not be random.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> problem = js.Problem(lambda x: x**2, js.Real(-5, 5), inequalities=lambda x: 2 - x)
         >>> round(float(js.minimize(problem, algorithm="pso").x), 2)

@@ -53,7 +53,7 @@ def compare(
         progress: Show a progress bar; by default, in a terminal or a notebook.
         **options: More of `Config`'s keywords, such as `particles`, `target` or `patience`.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> study = js.compare(0, ["random_search", "pso"], "sphere", dim=5, evaluations=2000)
         >>> study.tests()[["algorithm", "against", "outcome"]].values.tolist()

@@ -44,7 +44,7 @@ def sweep(
         path: Save there as the trials finish, and resume from what is already there.
         progress: Show a progress bar; by default, in a terminal or a notebook.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> def build(w):
         ...     algorithm = js.variants.pso(w=w)

@@ -52,7 +52,7 @@ def minimize(
         **options: The keywords of `Problem` (`args`, `inequalities`, `equalities`, `maximize`, ...)
             and of `Config` (`evaluations`, `iterations`, `x0`, `target`, `trials`, ...).
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> best = js.minimize(lambda x: ((x - 1) ** 2).sum(), js.Real(-5, 5, 3), algorithm="pso")
         >>> print(best.x.round(3))

@@ -24,7 +24,7 @@ class Optimizer:
         **options: `maximize`, `equality_tolerance`, `noisy` and `repair`, as for a `Problem`; and
             the keywords of `Config`, except `trials` and `mesh`.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> optimizer = js.Optimizer(js.Real(-5, 5), "pso", iterations=50)
         >>> while not optimizer.done:

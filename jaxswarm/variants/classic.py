@@ -40,7 +40,7 @@ def pso(
     and stay there, which `boundary="reflect"` prevents. It also stalls along an equality
     constraint, where `auto` does better.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> algorithm = js.variants.pso(w=0.6, topology="ring")
         >>> result = js.run(0, js.Config(js.problems.sphere(2), algorithm, iterations=200))

@@ -98,7 +98,7 @@ def entry(name: str) -> Entry:
 def get(name: str, **options: Any) -> Algorithm:
     """The variant of that name, built with those options.
 
-    Example:
+    Examples:
         >>> import jaxswarm as js
         >>> algorithm = js.variants.get("ldw_pso", c1=1.5, topology="ring")
         >>> algorithm.name, js.variants.options_of(algorithm)
