@@ -11,7 +11,7 @@ from jax.tree_util import GetAttrKey, Partial
 from . import type_hints
 
 T = TypeVar("T")
-Path = tuple[int, ...]
+TreePath = tuple[int, ...]
 
 
 def static(default: Any = dataclasses.MISSING) -> Any:
@@ -140,7 +140,7 @@ def structure(tree: Any) -> Hashable:
     return cast(Hashable, (treedef, shapes))
 
 
-def nodes_with_paths(tree: Any, kind: type[T], path: Path = ()) -> Iterator[tuple[T, Path]]:
+def nodes_with_paths(tree: Any, kind: type[T], path: TreePath = ()) -> Iterator[tuple[T, TreePath]]:
     """Every node of a kind in a pytree, inner ones first, with the indices that lead to it."""
     for i, node in enumerate(jax.tree.leaves(tree, is_leaf=lambda x: isinstance(x, Node))):
         if isinstance(node, Node):

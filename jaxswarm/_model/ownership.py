@@ -19,7 +19,7 @@ import jax
 
 from .._base import checks
 from .._base.leaves import unnumbered
-from .._base.pytree import Node, Path, is_own, nodes_with_paths
+from .._base.pytree import Node, TreePath, is_own, nodes_with_paths
 from .swarm import Swarm, written
 
 Keys = dict[str, str]
@@ -109,13 +109,13 @@ class _Claim(NamedTuple):
     """A part's hold on a name. `path` leads to the part from the algorithm."""
 
     part: Any
-    path: Path
+    path: TreePath
     key: str
 
 
 def initialised(algorithm: Any, kind: type, swarm: Swarm, ctx: Any) -> Swarm:
     """The swarm after every `init`. Each part of `algorithm`, a private copy, learns its keys."""
-    placed: list[tuple[Any, Path]] = list(nodes_with_paths(algorithm, kind))
+    placed: list[tuple[Any, TreePath]] = list(nodes_with_paths(algorithm, kind))
     claims: dict[str, list[_Claim]] = {}
     for part, path in placed:
         shared = {*(algorithm.shared or ()), *part._reports}
@@ -133,7 +133,7 @@ def initialised(algorithm: Any, kind: type, swarm: Swarm, ctx: Any) -> Swarm:
 
 
 def _claimed(
-    part: Any, path: Path, taken: dict[str, list[_Claim]], swarm: Swarm, ctx: Any
+    part: Any, path: TreePath, taken: dict[str, list[_Claim]], swarm: Swarm, ctx: Any
 ) -> tuple[Swarm, Keys]:
     """The swarm after a part's `init`, and the key of each entry that it created."""
 
@@ -178,12 +178,12 @@ def _names_set(part: Any, hook: Any, swarm: Swarm, ctx: Any) -> tuple[Swarm, lis
     return after, list(dict.fromkeys([*names, *replaced]))
 
 
-def _nearest(claims: dict[str, list[_Claim]], path: Path) -> Keys:
+def _nearest(claims: dict[str, list[_Claim]], path: TreePath) -> Keys:
     keys = {name: _holder(holders, path).key for name, holders in claims.items()}
     return {name: key for name, key in keys.items() if key != name}
 
 
-def _holder(holders: list[_Claim], path: Path) -> _Claim:
+def _holder(holders: list[_Claim], path: TreePath) -> _Claim:
     """Whose entry a part reads: its own, or the nearest in the tree, or the last before it."""
 
     def nearness(claim: _Claim) -> tuple[Any, ...]:
