@@ -39,7 +39,8 @@ BASES: dict[str, tuple[str, dict[str, float]]] = {
 
 def entrants() -> list[str]:
     """The registry's variants that minimise one fixed objective over a box."""
-    entries = (e for e in map(js.variants.entry, js.variants.names()) if e.family != "dynamic")
+    apart = "dynamic", "surrogate"  # A model is for budgets a hundred times smaller.
+    entries = (e for e in map(js.variants.entry, js.variants.names()) if e.family not in apart)
     return [e.name for e in entries if e.spaces == "any" and not e.multi_objective]
 
 

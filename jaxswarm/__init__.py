@@ -8,7 +8,7 @@ from . import lanes, loops, parts, ranking, variants
 from ._compile.cache import enable_cache
 from ._compile.cpu.cores import use_all_cores
 from ._engine.running import init, result, run, step
-from ._model import Algorithm, Config, History, Problem, Result, State, Status
+from ._model import Algorithm, Config, Evaluation, History, Problem, Result, State, Status
 from .solve import Optimizer, minimize
 from .spaces import Binary, Choice, Integer, Permutation, Real, Simplex, space_like
 
@@ -44,6 +44,7 @@ __all__ = [
     "Binary",
     "Choice",
     "Config",
+    "Evaluation",
     "History",
     "Integer",
     "Optimizer",

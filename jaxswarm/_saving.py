@@ -12,7 +12,7 @@ from ._base.pytree import with_fields
 from ._engine import running
 from ._model import Config, State, history
 from .experiments import Study, study_file
-from .solve import Optimizer, checkpoint
+from .solve import Optimizer, checkpoint, journal
 
 _STATE, _STATE_FORMAT = "state", 1
 
@@ -37,7 +37,7 @@ def load(path: PathLike, *, like: Config | None = None) -> Any:
         path: The file.
         like: For a `State`, the `Config` that it was made with.
     """
-    kind = npz.kind_of(path)
+    kind = checkpoint.KIND if journal.is_one(path) else npz.kind_of(path)
     if like is not None or kind == _STATE:
         return _load_state(path, like)
     if kind == checkpoint.KIND:

@@ -41,3 +41,8 @@ def problem_for(entry, version=0):
     objective = _two_bowls if entry.multi_objective else _bowl
     space = mixed_space(4 + version)
     return js.Problem(objective, space, args=(1.0 + version,), inequalities=_half_space)
+
+
+def algorithm_for(name):
+    """The variant, except that a model is small and fitted seldom, which keeps a long run quick."""
+    return js.variants.get(name, **{"batch": 9, "memory": 32} if name == "surrogate_pso" else {})

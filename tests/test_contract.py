@@ -17,7 +17,7 @@ import jaxswarm as js
 from jaxswarm._backend import form
 from jaxswarm._base.pytree import with_fields
 from jaxswarm._compile.batching import trial_keys
-from tests.cases import ILLEGAL, problem_for
+from tests.cases import ILLEGAL, algorithm_for, problem_for
 from tests.selection import VARIANTS
 
 KEY = jax.random.key(7)
@@ -38,7 +38,9 @@ def name(request):
 
 def config_for(name, version=0, **options):
     problem = problem_for(js.variants.entry(name), version)
-    return js.Config(problem, name, particles=PARTICLES, evaluations=BUDGET, **options)
+    return js.Config(
+        problem, algorithm_for(name), particles=PARTICLES, evaluations=BUDGET, **options
+    )
 
 
 def in_its_forms(name, function):

@@ -1,5 +1,6 @@
 """Saved files: named arrays and a JSON header in an .npz, written atomically, with no pickle."""
 
+import io
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -24,14 +25,29 @@ def write(
         fields: Anything that JSON can hold.
         arrays: Arrays of numbers or strings, by name.
     """
+    contents = _with_header(path, kind, version, fields, arrays)
+    with files.writing(path) as file:
+        np.savez(file, **contents)
+
+
+def as_bytes(
+    kind: str, version: int, fields: Mapping[str, Any], arrays: Mapping[str, Any]
+) -> bytes:
+    """What `write` would put in a file."""
+    np.savez(file := io.BytesIO(), **_with_header(kind, kind, version, fields, arrays))
+    return file.getvalue()
+
+
+def _with_header(
+    path: PathLike, kind: str, version: int, fields: Mapping[str, Any], arrays: Mapping[str, Any]
+) -> dict[str, Any]:
     header = json.dumps({"kind": kind, "version": version, "fields": fields})
     contents = {name: np.asarray(array) for name, array in arrays.items()}
     for name, array in contents.items():
         if array.dtype.hasobject:
             raise TypeError(f"cannot save {path}: {name} holds Python objects, not numbers")
     contents[_HEADER] = np.frombuffer(header.encode(), np.uint8)
-    with files.writing(path) as file:
-        np.savez(file, **contents)  # type: ignore[arg-type]
+    return contents
 
 
 def kind_of(path: PathLike) -> str:
@@ -40,10 +56,13 @@ def kind_of(path: PathLike) -> str:
 
 
 def read(
-    path: PathLike, kind: str, newest: int
+    path: PathLike, kind: str, newest: int, held: bytes | None = None
 ) -> tuple[int, dict[str, Any], dict[str, np.ndarray]]:
-    """The format version, fields and arrays of a file of `kind`, up to format `newest`."""
-    header, arrays = _contents(path)
+    """The format version, fields and arrays of a file of `kind`, up to format `newest`.
+
+    `held` is the archive's bytes, if the file is something else that holds them.
+    """
+    header, arrays = _contents(path, held=held)
     if header["kind"] != kind:
         raise ValueError(f"{path} holds a saved {header['kind']}, not a saved {kind}")
     if header["version"] > newest:
@@ -54,8 +73,10 @@ def read(
     return header["version"], header["fields"], arrays
 
 
-def _contents(path: PathLike, header_only: bool = False) -> tuple[Any, dict[str, np.ndarray]]:
-    with files.expanded(path).open("rb") as file:
+def _contents(
+    path: PathLike, header_only: bool = False, held: bytes | None = None
+) -> tuple[Any, dict[str, np.ndarray]]:
+    with files.expanded(path).open("rb") if held is None else io.BytesIO(held) as file:
         try:
             with np.load(file, allow_pickle=False) as archive:
                 header = json.loads(archive[_HEADER].tobytes())

@@ -12,8 +12,9 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from .._base import random
+from .._base.pytree import with_fields
 from .._compile import footprint
-from .._model import Config, Encoding, History, Proposal, Result, State
+from .._model import Algorithm, Config, Encoding, History, Proposal, Result, State
 from .transitions import START, Transitions
 
 ROWS = 2
@@ -21,12 +22,16 @@ ROWS = 2
 
 
 class Feedback(NamedTuple):
-    """Of K points: the values, (K,) or (M, K); the constraints, (C, K); and which are known."""
+    """Of K points: the values, (K,) or (M, K); the constraints, (C, K); and which are known.
+
+    For a phase that models the objective, `pending` is (D, P) points in flight and their mask.
+    """
 
     values: Any
     inequalities: Any
     equalities: Any
     known: Any
+    pending: Any = None
 
 
 class Cursor(NamedTuple):
@@ -91,7 +96,7 @@ def advance(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
     `feedback` has `cursor.widest` points.
     """
     transitions, began = Transitions(config), cursor.state.iterations
-    last = len(cursor.proposals) - 1
+    transitions.pending, last = feedback.pending, len(cursor.proposals) - 1
 
     def accept(phase: int, at: Cursor) -> Cursor:
         if at.proposals[phase] is None:
@@ -137,6 +142,45 @@ def advance(config: Config, cursor: Cursor, feedback: Feedback) -> Cursor:
     return lax.while_loop(lambda carry: carry[1], move, (cursor, ~cursor.state.done))[0]
 
 
+def take_in(
+    config: Config, cursor: Cursor, points: Array, feedback: Feedback, by_particle: Array
+) -> Cursor:
+    """The cursor after evaluations that belong to no open round."""
+    transitions = Transitions(config)
+    scored = _scored(transitions, Proposal(points, True), feedback)
+    state = transitions.take_in(cursor.state, *scored, by_particle)
+    return _typed_like(cursor._replace(state=state), cursor)
+
+
+def pooling(algorithm: Algorithm) -> int | None:
+    """The first phase that accepts only whole batches."""
+    return next((i for i, phase in enumerate(algorithm.phases) if phase._pools), None)
+
+
+def learn(config: Config, cursor: Cursor, points: Array, feedback: Feedback) -> Cursor:
+    """The cursor after that phase has accepted a batch of late evaluations."""
+    transitions = Transitions(config)
+    phase, score = (
+        pooling(transitions.algorithm),
+        _scored(transitions, Proposal(points, True), feedback)[1],
+    )
+    assert phase is not None
+    state = transitions.learn(cursor.state, phase, points, score)
+    return _typed_like(cursor._replace(state=state), cursor)
+
+
+def random_points(config: Config, key: Array, number: Array) -> tuple[Array, Array]:
+    """The points of another start, and the words of a key for their noise."""
+    first, second = jax.random.split(jax.random.fold_in(key, number))
+    points = propose_start(with_fields(config, x0=None), first).proposals[START].points
+    return points, random.seed_of(second)
+
+
+def status_anew(config: Config, state: State) -> Array:
+    """A trial's status under limits that may have changed."""
+    return Transitions(config).with_status(state, anew=True).status
+
+
 def decode(encoding: Encoding, space: Any, positions: Array) -> Any:
     """The points for (D, K) positions, along a leading axis."""
     return jax.vmap(encoding.decode, (None, 1))(space, positions)
@@ -160,7 +204,7 @@ def _scored(
     transitions: Transitions, proposal: Proposal, feedback: Feedback
 ) -> tuple[Proposal, Any]:
     size = proposal.points.shape[1]
-    *values, known = jax.tree.map(lambda a: a[..., :size], feedback)
+    *values, known = jax.tree.map(lambda a: a[..., :size], feedback[:4])
     score = transitions.config.problem.score(*values)
     return proposal.replace(active=proposal.active & known), score
 

@@ -12,7 +12,7 @@ from .._backend import form
 from .._base import random
 from .._compile import meshes
 from .._compile.cpu.objective import vectorised
-from .._model import Config, Proposal, Result, State, conversions
+from .._model import Config, Evaluation, Proposal, Result, State, conversions
 from .._model.problem import FUNCTIONS, keywords
 from ..ranking import Score
 from .accelerator import iterations as accelerator_loop
@@ -34,13 +34,17 @@ class Engine(Transitions):
         """The value and the constraints of one point, or of `size` of them."""
         problem, several = self.config.problem, self.algorithm.keeper.several
 
-        def call(name: str) -> Array | None:
+        def call(name: str) -> Any:
             if (function := getattr(problem, name)) is None:
                 return None
             given = keywords(problem, name, key, iteration)
             return conversions.called(name, function, several, size, x, *problem.args, **given)
 
-        return tuple(map(call, FUNCTIONS))
+        value, *limits = map(call, FUNCTIONS)
+        if not isinstance(value, Evaluation):
+            return value, *limits
+        pairs = ([a for a in pair if a is not None] for pair in zip(limits, value[1:], strict=True))
+        return value.value, *(jnp.concatenate(pair, -1) if pair else None for pair in pairs)
 
     def measure(self, points: Array, key: Array | None = None, iteration: Any = None) -> Score:
         """The scores of (D, K) positions. A problem may need the key or the iteration."""

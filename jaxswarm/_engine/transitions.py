@@ -29,8 +29,10 @@ from .._model import (
     history,
     ownership,
 )
+from .._model.closing import PREFIX, closing_of
 from .._model.config import with_phases
 from .._model.conversions import as_array, repaired
+from .._model.swarm import Kept
 from ..ranking import Score
 
 START = -1
@@ -59,9 +61,11 @@ class Transitions:
 
     Attributes:
         history_from: The iteration of the history's first row, a multiple of `every`.
+        pending: Under ask and tell, the points whose values are still to come.
     """
 
     history_from: Any = 0
+    pending: tuple[Array, Array] | None = None
 
     def __init__(self, config: Config) -> None:
         self.config: Config = jax.tree.map(as_array, with_phases(config))
@@ -69,6 +73,8 @@ class Transitions:
         self._setting = self.config.setting
         self._box = spaces.box_of(self.config.problem.space)
         self._owners_known = False
+        self._closing = closing_of(self.algorithm)
+        self._reserve = self._closing.reserve(self._setting) if self._closing else 0
 
     def _context(self, state: State, phase: int, hook: _Hook, round: Any = _ZERO) -> Context:
         if not self._owners_known and state.swarm and ownership.is_divided(state.swarm):
@@ -85,6 +91,19 @@ class Transitions:
             evaluations=state.evaluations,
             improved_at=state.improved_at,
             kept=state.kept,
+            _pending=self.pending,
+        )
+
+    def _closes(self, phase: int) -> bool:
+        return self._closing is not None and phase == len(self.algorithm.phases) - 1
+
+    def _budget(self, phase: int | None) -> int | None:
+        """The evaluations that a trial may have used by the end of a phase."""
+        budget = self.config.evaluations
+        return (
+            budget
+            if budget is None or phase is None or self._closes(phase)
+            else budget - self._reserve
         )
 
     def decode(self, position: Array) -> Any:
@@ -121,7 +140,7 @@ class Transitions:
             space, encoding = self.config.problem.space, self.algorithm.encoding
             given = jax.vmap(lambda c: encoding.from_box(space, c), 1, 1)(x0.coordinates)
             points = jnp.concatenate([given.astype(points.dtype), points[:, given.shape[1] :]], 1)
-        return self._within_budget(state, Proposal(points))
+        return self._within_budget(state, START, Proposal(points))
 
     def accept_start(
         self, state: State, proposal: Proposal, score: Score, rows: int | None = None
@@ -162,6 +181,15 @@ class Transitions:
         swarm, ctx = state.swarm, self._context(state, phase, _Hook.PREPARE)
         for part in nodes(self.algorithm.phases[phase], Part):
             swarm = part.prepare(swarm, ctx)
+        if self._closing is not None and self._closes(phase):
+            swarm, kept, improved = self._closing.review(swarm)
+            improved_at = jnp.where(improved, state.iterations + 1, state.improved_at)
+            state = state.replace(
+                kept=loops.varying_like(kept, state.kept), improved_at=improved_at
+            )
+            ends = self.finish(state.replace(evaluations=state.evaluations + self._reserve)).done
+            hopeful = jnp.bool(False) if self.config.target is None else self.reached(kept.score)
+            swarm = self._closing.plan(swarm, ends, hopeful, ctx)
         return self._with_swarm(state, swarm, phase)
 
     def rounds(self, state: State, phase: int, round: Any = _ZERO) -> Any:
@@ -176,11 +204,11 @@ class Transitions:
         """
         rounds = self.rounds(state, phase, round)
         wanted = jnp.asarray(round < rounds)
-        return wanted if type(rounds) is int else self.and_budget_left(wanted, state)
+        return wanted if type(rounds) is int else self.and_budget_left(wanted, state, phase)
 
-    def and_budget_left(self, wanted: Array, state: State) -> Array:
-        """`wanted`, unless the trial has used all its evaluations."""
-        budget = self.config.evaluations
+    def and_budget_left(self, wanted: Array, state: State, phase: int | None = None) -> Array:
+        """`wanted`, unless the trial has used all its evaluations, or all that a phase may."""
+        budget = self._budget(phase)
         return wanted if budget is None else wanted & (state.evaluations < budget)
 
     def propose(self, state: State, phase: int, round: Any = _ZERO) -> Proposal:
@@ -195,7 +223,7 @@ class Transitions:
                 f"dimensions x particles, ({ctx.dim}, K); "
                 f"it gave {shape or type(proposal).__name__}"
             )
-        return self._within_budget(state, proposal)
+        return self._within_budget(state, phase, proposal)
 
     def accept(
         self, state: State, phase: int, round: Any, proposal: Proposal, score: Score
@@ -204,7 +232,36 @@ class Transitions:
         state, score, _ = self.tally(state, phase, round, proposal, score)
         ctx = self._context(state, phase, _Hook.ACCEPT, round)
         swarm = self.algorithm.phases[phase].accept(state.swarm, proposal, score, ctx)
+        if self._closing is not None and self._closes(phase):
+            state = state.replace(kept=self._closing.verdict(swarm, state.kept))
         return self._with_swarm(state, swarm, phase)
+
+    def take_in(self, state: State, proposal: Proposal, score: Score, by_particle: Array) -> State:
+        """The trial after evaluations that belong to no open round. There are at least N lanes.
+
+        If `by_particle`, each is offered to the particle of its lane, and otherwise only as leader.
+        """
+        state, score, _ = self.tally(state, START, _ZERO, proposal, score)
+        swarm, points, ctx = (
+            state.swarm,
+            proposal.points,
+            self._context(state, START, _Hook.OBSERVE),
+        )
+        for phase in self.algorithm.phases:
+            swarm = phase._take_in(swarm, points, score, proposal.active, ctx)
+        if not any(phase._models for phase in self.algorithm.phases):
+            own, own_score = lanes.take((points, score), jnp.arange(ctx.particles))
+            own_score = lanes.select(by_particle, own_score, ranking.unevaluated(own_score))
+            swarm = swarm.improve(own, own_score).elect(points, score)
+        return self._with_swarm(state, swarm, 0)
+
+    def learn(self, state: State, phase: int, points: Array, score: Score) -> State:
+        """The trial after a phase that pools has accepted points that are already counted."""
+        part, ctx = self.algorithm.phases[phase], self._context(state, phase, _Hook.ACCEPT)
+        proposal = part._adopt(state.swarm, points, ctx).replace(
+            active=np.ones(points.shape[1], bool)
+        )
+        return self._with_swarm(state, part.accept(state.swarm, proposal, score, ctx), phase)
 
     def observe(self, state: State, phase: int) -> State:
         """Leave a phase."""
@@ -251,8 +308,8 @@ class Transitions:
         jax.eval_shape(count, state)
         return None if None in counts else (counts[0], sum(counts[1:]))
 
-    def _within_budget(self, state: State, proposal: Proposal) -> Proposal:
-        size, budget = proposal.points.shape[1], self.config.evaluations
+    def _within_budget(self, state: State, phase: int, proposal: Proposal) -> Proposal:
+        size, budget = proposal.points.shape[1], self._budget(phase)
         if proposal.active is None:
             active: Any = np.ones(size, bool)
             before: Any = np.arange(size, dtype=np.int32)
@@ -327,7 +384,7 @@ class Transitions:
             stall = state.iterations - state.improved_at
             reasons.append((Status.PATIENCE, stall >= config.patience))
         if config.target is not None:
-            reasons.append((Status.TARGET, self.reached(state.kept.score)))
+            reasons.append((Status.TARGET, self._has_reached(state.kept)))
         status = state.status
         for reason, holds in reasons:
             status = jnp.where(holds, int(reason), status)
@@ -343,6 +400,10 @@ class Transitions:
         """Whether a score meets the target."""
         target = self.config.problem.signed(self.config.target)
         return ranking.usable(score) & ranking.feasible(score) & (score.value <= target)
+
+    def _has_reached(self, kept: Kept) -> Array:
+        reached = self.reached(kept.score)
+        return reached if kept.standard_error is None else reached & (kept.standard_error >= 0)
 
     def _valid(self) -> Array:
         """The checks of construction again, for values that were traced then."""
@@ -397,12 +458,17 @@ class Transitions:
             violation = jnp.where(kept.filled, violation, jnp.nan)
             success = (feasible & jnp.isfinite(value).all(1)).any()
         if config.target is not None:
-            success &= self.reached(kept.score)
+            success &= self._has_reached(kept)
         if state.history is not None:
             last = history.slot(state.iterations, config.every)
             state = state.replace(history=history.padded(state.history, last))
         counts = state.iterations, state.evaluations
-        return Result(x, value, feasible, violation, *counts, state.status, success, state)
+        if self._closing is not None:  # So that it is a state of the algorithm that the user named.
+            memory = {k: v for k, v in state.memory.items() if not str(k).startswith(PREFIX)}
+            swarm = state.swarm.replace(memory=memory)
+            state = state.replace(swarm=swarm, kept=kept.replace(standard_error=None))
+        fields = x, value, feasible, violation, *counts, state.status, success, state
+        return Result(*fields, standard_error=kept.standard_error)
 
 
 def _strong(leaf: Any) -> Array:

@@ -13,6 +13,7 @@ from .algorithm import (
 )
 from .config import Config
 from .context import Context, Setting
+from .evaluation import Evaluation
 from .history import History
 from .problem import Problem
 from .reevaluation import Coevolution, Reevaluate
@@ -26,6 +27,7 @@ __all__ = [
     "Config",
     "Context",
     "Encoding",
+    "Evaluation",
     "History",
     "Keeper",
     "Kept",

@@ -136,6 +136,11 @@ class Proposal(Node):
 class Phase(Part):
     """One stage of an iteration: zero or more rounds of proposing and accepting."""
 
+    # How it gets on under ask and tell when a round ends before all its values have come. By
+    # default it accepts those that have, and each late one is offered as a personal best.
+    _models: ClassVar[bool] = False  # It reads `ctx._pending`, and `_take_in` does all the rest.
+    _pools: ClassVar[bool] = False  # It accepts only whole batches, which `_adopt` makes up.
+
     def cost(self, setting: Setting) -> float:
         """The evaluations that an iteration is sure to spend here. It sizes the history."""
         return setting.particles
@@ -155,6 +160,16 @@ class Phase(Part):
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         """The swarm after this round. By default the N particles move to the N points."""
         return swarm.settle(proposal.points, score)
+
+    def _take_in(
+        self, swarm: Swarm, points: Array, score: Score, active: Array, ctx: Context
+    ) -> Swarm:
+        """The swarm after evaluations that belong to no open round: late, or made elsewhere."""
+        return swarm
+
+    def _adopt(self, swarm: Swarm, points: Array, ctx: Context) -> Proposal:
+        """Points of earlier rounds, as if it had just proposed them."""
+        raise NotImplementedError
 
 
 class Start(Part):

@@ -61,6 +61,8 @@ class Context(Setting):
     evaluations: Array
     improved_at: Array
     kept: Kept
+    # Under ask and tell, (D, P) points whose values are still to come, and which of them are real.
+    _pending: tuple[Array, Array] | None = None
 
     @property
     def progress(self) -> Array:

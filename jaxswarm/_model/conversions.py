@@ -14,6 +14,7 @@ from jax import Array
 from .. import spaces
 from ..spaces.base import FLOAT64_HINT
 from ..spaces.conditional import compiled_form
+from .evaluation import Evaluation
 
 _SCALARS = (numbers.Real, decimal.Decimal)
 _UNTRACEABLE = (
@@ -177,21 +178,25 @@ def _as_rows(name: str, returned: Any, size: int) -> Array:
 
 def called(
     name: str, function: Any, several: bool, size: int | None, x: Any, /, *args: Any, **given: Any
-) -> Array:
-    """The objective or a constraint function at one point, or at `size` of them, as an array."""
+) -> Array | Evaluation:
+    """The objective or a constraint function at one point, or at `size` of them, as arrays."""
     with explaining_errors(name):
         returned = function(x, *args, **given)
-    if size is None:
-        return (
-            as_value(returned, several) if name == "objective" else as_constraints(name, returned)
-        )
-    if any(size in leaf.shape[1:] for leaf in jax.tree.leaves(x)):
+    if size is not None and any(size in leaf.shape[1:] for leaf in jax.tree.leaves(x)):
         _check_axis(name, lambda more: function(more, *args, **given), x, size)
-    return (
-        _as_values(returned, size, several)
-        if name == "objective"
-        else _as_rows(name, returned, size)
-    )
+
+    def value(entry: Any) -> Array:
+        return as_value(entry, several) if size is None else _as_values(entry, size, several)
+
+    def rows(name: str, entry: Any) -> Array:
+        return as_constraints(name, entry) if size is None else _as_rows(name, entry, size)
+
+    if name != "objective":
+        return rows(name, returned)
+    if not isinstance(returned, Evaluation):
+        return value(returned)
+    limits = zip(Evaluation._fields[1:], returned[1:], strict=True)
+    return Evaluation(value(returned.value), *(e if e is None else rows(n, e) for n, e in limits))
 
 
 def _check_axis(name: str, function: Any, x: Any, size: int) -> None:

@@ -1,16 +1,19 @@
 """What a run returns."""
 
 import collections
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jax
 import numpy as np
 from jax import Array
 
 from .._base import checks
-from .._base.pytree import Node
+from .._base.pytree import Node, added
 from .history import History
 from .state import State, Status
+
+if TYPE_CHECKING:
+    import pandas
 
 _REASONS = {
     Status.RUNNING: "still running",
@@ -22,6 +25,7 @@ _REASONS = {
     Status.CALLBACK: "stopped by the callback",
     Status.TIME: "used all its time",
     Status.INTERRUPTED: "interrupted",
+    Status.EXHAUSTED: "found no new point to evaluate",
 }
 
 
@@ -41,6 +45,9 @@ class Result(Node):
         status: Why the run stopped: a `Status`, as int32.
         success: The input was valid, and the point is finite, feasible and meets any target.
         state: The last state.
+        standard_error: Under `minimize(noisy=True)`, `value` is the mean of fresh samples at `x`,
+            and this is its error. It is NaN if the search was stopped before it took them, and
+            None where `value` is no mean.
     """
 
     x: Any
@@ -52,6 +59,7 @@ class Result(Node):
     status: Any
     success: Any
     state: State
+    standard_error: Any = added(default=None)
 
     @property
     def history(self) -> History | None:
@@ -62,10 +70,28 @@ class Result(Node):
     def message(self) -> str:
         """Why the run stopped, and why it failed if it did. A batch counts each reason."""
         shape = np.shape(self.status)
-        if not shape:
-            return self._message(())
         counts = collections.Counter(self._host()._message(i) for i in np.ndindex(shape))
-        return "; ".join(f"{n} of {counts.total()} trials: {m}" for m, n in counts.most_common())
+        each = (f"{n} of {counts.total()} trials: {m}" for m, n in counts.most_common())
+        remarks = [*(each if shape else counts)]
+        if self.standard_error is not None and np.isnan(self.standard_error).any():
+            remarks.append("too few fresh samples confirm the value, so it may be lucky")
+        if (log := vars(self).get("_log")) is not None and log.failures:
+            remarks.append(log.failures)
+        return "; ".join(remarks)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Every evaluation of a search on the host, in the order in which they ended.
+
+        The columns are `trial` for a batch; the point, as in `x.rate` or `x[0]`; `value`; any
+        `inequalities[i]` and `equalities[i]`; `start`, in UTC, and `seconds`; and `failure`, which
+        says what went wrong, and is missing if nothing did.
+        """
+        if (log := vars(self).get("_log")) is None:
+            raise ValueError(
+                "to_frame() needs the result that minimize(..., host=True) or an Optimizer gave; "
+                "a compiled search keeps only its history"
+            )
+        return log.frame()
 
     def _host(self) -> "Result":
         if isinstance(self.status, np.ndarray):
@@ -118,7 +144,10 @@ class Result(Node):
         if checks.is_traced(self) or not isinstance(self.status, Array | np.ndarray | np.generic):
             return f"Result(value={self.value!r}, status={self.status!r})"
         rows: dict[str, Any] = {"message": self.message, "success": self.success}
-        rows |= {"value": self.value, "x": self.x}
+        rows["value"] = self.value
+        if self.standard_error is not None:
+            rows["std. error"] = self.standard_error
+        rows["x"] = self.x
         if np.any(np.asarray(self.violation) > 0):
             rows["violation"] = self.violation
         rows |= {"iterations": self.iterations, "evaluations": self.evaluations}

@@ -22,6 +22,7 @@ class Status(enum.IntEnum):
     CALLBACK = 6
     TIME = 7
     INTERRUPTED = 8
+    EXHAUSTED = 9
 
 
 class State(Node):

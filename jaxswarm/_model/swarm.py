@@ -10,7 +10,7 @@ from jax import Array
 
 from .. import lanes, ranking
 from .._backend import form
-from .._base.pytree import Node
+from .._base.pytree import Node, added
 from ..ranking import Score
 
 _written: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("written", default=None)
@@ -112,8 +112,10 @@ class Kept(Node):
         position: (D,), or (D, A).
         score: Its score.
         filled: (A,), which slots of an archive hold a point; None for one point.
+        standard_error: Of a score that is a mean, while a noisy `minimize` runs; otherwise None.
     """
 
     position: Array
     score: Score
     filled: Array | None = None
+    standard_error: Any = added(default=None)

@@ -91,6 +91,7 @@ from .random_mutation import MutantPull, Perception, RandomMutant, Reflection
 from .repair import FeasibleStart, Repair, repaired
 from .scatter import Scatter
 from .schedules import Coefficient, Geometric, Linear, Power, Schedule, linear, value_of
+from .surrogate.search import SurrogateSearch
 from .topologies import (
     Growing,
     GrowingRing,
@@ -249,6 +250,7 @@ __all__ = [
     "StateInertia",
     "StateLearning",
     "Subpopulations",
+    "SurrogateSearch",
     "Swaps",
     "Swarm",
     "SwarmState",

@@ -1,71 +1,83 @@
-"""Calling a problem's functions in plain Python, for one point or for a batch of them.
+"""The calls that evaluate a point or a batch in plain Python, and reading what they return."""
 
-The functions are at the top of a module so that a process pool can pickle them.
-"""
-
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+import math
+from typing import Any
 
 import jax
 import numpy as np
 
-from .._model import Problem, conversions
+from .._model import Evaluation, Problem, conversions
 from .._model.problem import FUNCTIONS, given_args, listed
-from . import feedback
-from .feedback import Evaluation
+from . import feedback, seeds
+from .workers.task import Call
 
-Keywords = list[dict[str, Any]]
-"""Those of the objective, of the inequalities and of the equalities."""
+Limits = tuple[Any, Any]
+"""What a point's inequalities and equalities gave, each joined; None where there are none."""
+
+_NO_LIMITS = None, None
 
 
-class Functions(NamedTuple):
-    """A problem's objective, inequalities and equalities, each as a list, and their data."""
+class Functions:
+    """A problem's objective and constraints. A `size` is that of a batch, or None for one point.
 
-    groups: tuple[list[Callable[..., Any]], ...]
-    args: tuple[Any, ...]
-    several: bool
+    Attributes:
+        all: Every function, the objective first, and their `args`.
+        constrained: Whether there are any but the objective.
+    """
 
-    def _returned(self, group: int, x: Any, keywords: Keywords) -> Iterator[Any]:
-        for function in self.groups[group]:
-            # Each function gets its own arrays and containers, in case it works in place.
-            own = jax.tree.map(_copy, x) if any(self.groups[1:]) else x
-            yield function(own, *self.args, **keywords[group])
+    def __init__(self, problem: Problem, several: bool) -> None:
+        groups = listed(problem.inequalities), listed(problem.equalities)
+        self.all = [problem.objective, *groups[0], *groups[1]], given_args(problem)
+        self.constrained, self._split, self._several = any(groups), len(groups[0]), several
+        self._noise = seeds.giver(problem.objective) if problem.noisy else None
 
-    def at_point(self, x: Any, keywords: Keywords) -> list[Evaluation]:
-        """The evaluation of one point, as a list of one."""
-        if not (self.groups[1] or self.groups[2]):
-            value = self.groups[0][0](x, *self.args, **keywords[0])
-            return [Evaluation(feedback.converted("values", value, self.several), None, None)]
-        entries = [
-            [feedback.converted(name, one, self.several) for one in self._returned(i, x, keywords)]
-            for i, name in enumerate(feedback.NAMES)
-        ]
-        return [_evaluation(*entries)]
+    def of_objective(self, x: Any, when: dict[str, Any], key: Any) -> list[Call]:
+        """The objective's call. `when` has any keyword that all the functions get."""
+        return [(0, x, when if self._noise is None else when | self._noise(key))]
 
-    def at_batch(self, x: Any, keywords: Keywords, size: int) -> list[Evaluation]:
-        """The evaluations of the points along the leading axis of x."""
+    def of_constraints(self, x: Any, when: dict[str, Any]) -> list[Call]:
+        """Each gets its own arrays and containers, in case it works in place."""
+        return [(i, jax.tree.map(_copy, x), when) for i in range(1, len(self.all[0]))]
+
+    def limits(self, returned: list[Any], size: int | None) -> list[Limits]:
+        """For each point, from what the constraints returned."""
+        if not returned:
+            return [_NO_LIMITS] * (size or 1)
+        groups, joined = (returned[: self._split], returned[self._split :]), []
+        for i, group in enumerate(groups, 1):
+            columns = [self._column(i, entry, size) for entry in group]
+            joined.append(
+                list(map(feedback.joined, zip(*columns, strict=True))) or [None] * (size or 1)
+            )
+        return list(zip(*joined, strict=True))
+
+    def evaluations(
+        self, returned: Any, limits: list[Limits], size: int | None
+    ) -> list[Evaluation]:
+        """For each point, from what the objective returned and from its constraints."""
+        if (
+            size is None
+            and isinstance(returned, float)
+            and math.isfinite(returned)
+            and not self._several
+        ):
+            return [Evaluation(np.float64(returned), *limits[0])]
+        parts = returned if isinstance(returned, Evaluation) else Evaluation(returned)
         columns = [
-            [
-                feedback.column(name, _by_point(FUNCTIONS[i], one, size), self.several)
-                for one in self._returned(i, x, keywords)
-            ]
-            for i, name in enumerate(feedback.NAMES)
+            [None] * (size or 1) if i and entry is None else self._column(i, entry, size)
+            for i, entry in enumerate(parts)
         ]
-        return [_evaluation(*([c[k] for c in group] for group in columns)) for k in range(size)]
+        return list(map(feedback.merged, map(Evaluation, *columns), limits))
 
-
-def functions_of(problem: Problem, several: bool) -> Functions:
-    """What a worker needs of a problem."""
-    groups = [problem.objective], listed(problem.inequalities), listed(problem.equalities)
-    return Functions(groups, given_args(problem), several)
+    def _column(self, kind: int, returned: Any, size: int | None) -> list[Any]:
+        name = feedback.NAMES[kind]
+        if size is None:
+            return [feedback.converted(name, returned, self._several)]
+        return feedback.column(name, _by_point(FUNCTIONS[kind], returned, size), self._several)
 
 
 def _copy(leaf: Any) -> Any:
     return leaf.copy() if isinstance(leaf, np.ndarray) else leaf
-
-
-def _evaluation(values: list[Any], *constraints: list[Any]) -> Evaluation:
-    return Evaluation(values[0], *(feedback.joined(rows) if rows else None for rows in constraints))
 
 
 def _by_point(name: str, returned: Any, size: int) -> list[Any]:

@@ -8,41 +8,45 @@ from typing import Any
 import numpy as np
 
 from .. import spaces, variants
-from .._base import leaves, npz, random
+from .._base import leaves, random
 from .._base.npz import PathLike
 from .._engine import ask_tell
 from .._engine.transitions import START
 from .._model import Algorithm, Config, Problem, history
 from .._model.config import InitialPoints
 from .._model.recipes import as_algorithm
-from . import description, feedback, float64
+from . import description, feedback, float64, in_flight, noise
 from .description import Arrays
+from .tracker import Tracker
 from .trial import Trial, without_checks
 
-KIND, FORMAT = "optimizer", 2
+KIND, FORMAT = "optimizer", 3
+STOPS = "iterations", "evaluations", "target", "patience"
 
 _PROBLEM = "equality_tolerance", "maximize", "noisy"
 _ADDED_FLAGS = "dynamic", "relative"
 _LIMITS = "particles", "iterations", "evaluations", "target", "patience", "history", "every"
 
 
-def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
-    """Save a trial, whether its open points have been handed out, and whether they are repaired."""
-    config, at, arrays = trial.config, trial.cursor, Arrays()
-    options = variants.options_of(config.algorithm)
+def contents(tracker: Tracker, repairs: bool, in_full: bool) -> tuple[int, dict[str, Any], Arrays]:
+    """A trial's format, fields and arrays. `in_full` if its points are known by their numbers."""
+    trial, arrays = tracker.trial, Arrays()
+    config, at = trial.config, trial.cursor
+    algorithm, confirms = noise.unguarded(config.algorithm)
+    options = variants.options_of(algorithm)
     flags = [name for name in _ADDED_FLAGS if getattr(config.problem, name)]
     fields = {
         "space": description.describe(config.problem.space, arrays),
         "variant": config.algorithm.name,
         "options": description.describe(options, arrays),
-        "algorithm": description.describe(config.algorithm, arrays),
+        "algorithm": description.describe(algorithm, arrays),
         "problem": {name: _plain(getattr(config.problem, name)) for name in (*_PROBLEM, *flags)},
         "limits": {name: _plain(getattr(config, name)) for name in (*_LIMITS, "generator")},
         "record": [series.name for series in config.record],
         "layout": dict(zip(feedback.NAMES, trial.layout, strict=True)) if trial.layout else None,
         "phase": int(at.phase),
         "round": int(at.round),
-        "asked": asked,
+        "asked": bool(tracker.waiting),
         "repair": repairs,
     }
     if config.x0 is not None:
@@ -52,24 +56,44 @@ def write(path: PathLike, trial: Trial, asked: bool, repairs: bool) -> None:
     arrays |= leaves.named("history", trial.log.read(trial.rows))
     # Format 2 adds what a reader of format 1 would skip without a word, or not know.
     is_extended = repairs or flags or config.history == "full" or '"added": [' in json.dumps(fields)
-    npz.write(path, KIND, FORMAT if is_extended else 1, fields, arrays)
+    if not in_full and confirms is None and in_flight.is_plain(tracker):
+        return 2 if is_extended else 1, fields, arrays
+    fields["in_flight"], rounds = in_flight.saved(tracker)
+    return FORMAT, fields | {"confirms": confirms}, arrays | rounds
+
+
+def check_longer(owner: str, old: Config, new: Config) -> None:
+    """Refuse a budget that is smaller than the one that a search has been planned for."""
+    for name in "evaluations", "iterations":
+        before, now = getattr(old, name), getattr(new, name)
+        if before is not None and now is not None and now < before:
+            raise ValueError(
+                f"{owner} {name} = {before}, and {now} is fewer; pass at least as many"
+            )
 
 
 def _plain(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def read(
-    path: PathLike, space: Any, algorithm: Any, record: Any, repairs: bool
-) -> tuple[Trial, bool]:
-    """What `write` saved. The other arguments stand in for what a file cannot hold, or are None."""
-    _, fields, arrays = npz.read(path, KIND, FORMAT)
+def restored(
+    path: PathLike,
+    fields: Mapping[str, Any],
+    arrays: Arrays,
+    space: Any,
+    algorithm: Any,
+    record: Any,
+    repairs: bool,
+    shapes: feedback.Shapes,
+    pending: int = 0,
+) -> Tracker:
+    """What `contents` gave. `space` to `record` stand in for what no file holds, or are None."""
     key = random.as_key(0)
-    with _naming(path), float64.on_cpu():
+    with naming(path), float64.on_cpu():
         problem = without_checks(_space(space, fields, arrays), **fields["problem"])
         config = Config(
             problem,
-            _algorithm(algorithm, fields, arrays),
+            algorithm_of(algorithm, fields, arrays),
             x0=InitialPoints(arrays["x0"]) if "x0" in arrays else None,
             record=record,
             **fields["limits"],
@@ -81,13 +105,25 @@ def read(
         if repairs != fields.get("repair", False):
             wanted = "no repair; leave it out" if repairs else "a repair; pass it again, as repair="
             raise ValueError(f"it was made with {wanted}")
-        trial = Trial(config, key)
+        if fields.get("confirms") is not None:
+            config = noise.guarded(config, fields["confirms"], exactly=True)
+        trial = Trial(config, key, pending)
         _restore(trial, fields, arrays)
-        return trial, bool(fields["asked"])
+        trial.hurry(False)
+        tracker = Tracker(trial, shapes)
+        if "in_flight" in fields:
+            in_flight.restore(tracker, fields["in_flight"], arrays)
+            return tracker
+        if trial.layout is not None:
+            shapes.note(feedback.failed(trial.layout))
+        if fields["asked"]:
+            tracker.take()
+        return tracker
 
 
 @contextlib.contextmanager
-def _naming(path: PathLike) -> Iterator[None]:
+def naming(path: PathLike) -> Iterator[None]:
+    """Put the path into an error from reading it."""
     try:
         yield
     except (TypeError, ValueError) as error:
@@ -105,7 +141,8 @@ def _space(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Any:
     return _recognised("space", space, fields["space"], arrays)
 
 
-def _algorithm(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Algorithm:
+def algorithm_of(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Algorithm:
+    """The saved algorithm. One that is given is checked against it."""
     if given is not None:
         return _recognised("algorithm", as_algorithm(given), fields["algorithm"], arrays)
     if fields["options"] is None or fields["variant"] not in variants.names():

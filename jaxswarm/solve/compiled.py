@@ -23,13 +23,14 @@ from .._compile.tracing.programs import Programs, jit_is_on
 from .._engine import running
 from .._engine.loop import Engine
 from .._model import Config, History, Result, State, Status, history
+from .._model.closing import Closing, closing_of
 from . import history_log, polish
 from .monitor import Monitor
 
 _SEGMENT_SECONDS = 0.1
 _NO_LIMIT = np.int32(checks.LARGEST_COUNT)
 _PAUSED = -1
-_SWARM_SHARE = 0.9  # Of a time limit, before the polish has its turn.
+_SWARM_SHARE = 0.9  # Of a time limit, before the polish or the closing phase has its turn.
 
 
 class _Pausing(Engine):
@@ -147,9 +148,20 @@ class Search:
             if method is not None:
                 self._explore(_ceiling(self._config), self._lengths(_SWARM_SHARE))
                 self._polish(method, self._lengths())
-            self._explore(_NO_LIMIT, self._lengths())
+            closing = closing_of(self._config.algorithm)
+            self._explore(_NO_LIMIT, self._lengths(1 if closing is None else _SWARM_SHARE))
+            if closing is not None:
+                self._close_early(closing)
             self._monitor.check_clock()
         return self._result()
+
+    def _close_early(self, closing: Closing) -> None:
+        """If the clock has stopped a noisy search, confirm its result in one more iteration."""
+        monitor, state = self._monitor, self._state
+        if monitor.stop in (None, Status.TIME) and not np.asarray(state.done.all()):
+            self._state = state.replace(swarm=closing.hurried(state.swarm))
+            self._advance(np.int32(1), _NO_LIMIT)
+            monitor.stop = Status.TIME
 
     def _compile_ahead(self, key: Array, carried: Config) -> None:
         config, ahead = self._config, self._call.compile_ahead

@@ -1,5 +1,6 @@
 """Values and constraints that plain Python computed, checked and kept in float64."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import jax
 import numpy as np
 
 from .._engine.ask_tell import Feedback
-from .._model import conversions
+from .._model import Evaluation, Problem, conversions
 
 NAMES = "values", "inequalities", "equalities"
 
@@ -16,17 +17,17 @@ Layout = tuple[tuple[int, ...] | None, ...]
 
 
 class Failed(NamedTuple):
-    """An entry with None or `np.ma.masked` for what may be several numbers. `shape` is a guess."""
+    """An entry whose numbers are missing, in whole or in part.
 
-    shape: tuple[int, ...]
+    Attributes:
+        shape: A guess at its shape; None if it may not exist at all.
+        known: Its first numbers, if there are any.
+        rest: What stands for the others.
+    """
 
-
-class Evaluation(NamedTuple):
-    """What one point gave: arrays or `Failed`, and None for constraints that do not exist."""
-
-    value: Any
-    inequalities: Any
-    equalities: Any
+    shape: tuple[int, ...] | None
+    known: Any = None
+    rest: float = np.nan
 
 
 def converted(name: str, entry: Any, several: bool) -> Any:
@@ -50,6 +51,58 @@ def joined(entries: Sequence[Any]) -> Any:
     return np.concatenate(entries)
 
 
+def merged(
+    own: Evaluation, limits: Sequence[Any] = (None, None), rest: float = np.nan
+) -> Evaluation:
+    """What an objective gave, converted, with the entries of the problem's constraints first.
+
+    An objective that has no value may have left out constraints that it gives at other points.
+    """
+    works = not isinstance(own.value, Failed) and np.isfinite(own.value).all()
+
+    def entry(first: Any, second: Any) -> Any:
+        if second is not None:
+            return second if first is None else joined([first, second])
+        if works or isinstance(first, Failed):
+            return first
+        return Failed(None if first is None else first.shape, first, rest)
+
+    return Evaluation(own.value, *map(entry, limits, own[1:]))
+
+
+def no_value(
+    several: bool, limits: Sequence[Any] = (None, None), rest: float = np.nan
+) -> Evaluation:
+    """The evaluation of a point whose objective failed, or was not called."""
+    return merged(Evaluation(converted("values", None, several)), limits, rest)
+
+
+def failed(layout: Layout) -> Evaluation:
+    """An evaluation of NaN alone."""
+    return Evaluation(*(None if shape is None else np.full(shape, np.nan) for shape in layout))
+
+
+def violation(limits: Sequence[Any], tolerance: float) -> float:
+    """The summed excess of a point's inequalities and equalities. It is NaN if one has failed."""
+    if any(isinstance(entry, Failed) for entry in limits):
+        return np.nan
+    rows = [
+        e
+        for e in (limits[0], None if limits[1] is None else abs(limits[1]) - tolerance)
+        if e is not None
+    ]
+    return float(sum(np.maximum(row, 0).sum() for row in rows))
+
+
+def rank(evaluation: Evaluation, problem: Problem) -> tuple[float, float]:
+    """A key that sorts better evaluations first. Several objectives count as their sum."""
+    value = (
+        np.nan if isinstance(evaluation.value, Failed) else problem.signed(np.sum(evaluation.value))
+    )
+    excess = violation(evaluation[1:], problem.equality_tolerance)
+    return (excess, value) if np.isfinite(value + excess) else (np.inf, np.inf)
+
+
 def _is_missing(entry: Any) -> bool:
     return entry is None or (np.ma.isMaskedArray(entry) and entry.ndim == 0 and bool(entry.mask))
 
@@ -67,9 +120,19 @@ def parse(
     given: Sequence[Any], count: int, several: bool, layout: Layout | None
 ) -> list[Evaluation]:
     """The evaluations of `count` points from the three arguments of `tell`."""
-    columns = []
+    columns: list[list[Any]] = []
+    given = [_listed("values", given[0], count), *given[1:]]
+    if any(isinstance(entry, Evaluation) for entry in given[0]):
+        lists = [
+            [None] * count if e is None else _listed(n, e, count)
+            for n, e in zip(NAMES, given, strict=True)
+        ]
+        return [of_one(value, a, b, several) for value, a, b in zip(*lists, strict=True)]
     for i, (name, entries) in enumerate(zip(NAMES, given, strict=True)):
         omitted = entries is None and name != "values"
+        if omitted and all(map(_is_missing, given[0])):  # A failure need say no more.
+            columns.append([Failed(None)] * count)
+            continue
         if layout is not None and omitted != (layout[i] is None):
             raise ValueError(
                 f"the first tell had {name if omitted else 'no ' + name}; pass {name}= in every "
@@ -86,6 +149,20 @@ def parse(
             )
         columns.append(column(name, entries, several))
     return list(map(Evaluation, *columns))
+
+
+def of_one(value: Any, inequalities: Any, equalities: Any, several: bool) -> Evaluation:
+    """The evaluation of a point from a value or an `Evaluation`, and any other constraints."""
+    own = value if isinstance(value, Evaluation) else Evaluation(value)
+
+    def limits(*entries: Any) -> list[Any]:
+        pairs = zip(NAMES[1:], entries, strict=True)
+        return [None if entry is None else converted(name, entry, several) for name, entry in pairs]
+
+    return merged(
+        Evaluation(converted("values", own.value, several), *limits(*own[1:])),
+        limits(inequalities, equalities),
+    )
 
 
 def _listed(name: str, entries: Any, count: int) -> list[Any]:
@@ -116,29 +193,47 @@ def column(name: str, entries: list[Any], several: bool) -> list[Any]:
     return done
 
 
-def sample_of(evaluated: Iterable[Evaluation]) -> Evaluation:
-    """Under each name, the first entry whose shape is no guess, or else the first."""
-    columns = zip(*evaluated, strict=True)
-    return Evaluation(*(min(each, key=lambda e: isinstance(e, Failed)) for each in columns))
+class Shapes:
+    """The shapes that all of a search's evaluations have. Until one shows them, a guess."""
+
+    def __init__(self) -> None:
+        self.sample: Evaluation | None = None
+        self.layout: Layout = (), None, None
+        self.is_sure = False
+
+    def note(self, evaluation: Evaluation) -> None:
+        """Learn from an evaluation, or refuse one whose numbers differ from the others'."""
+        if self.is_sure:
+            check(evaluation, self.layout)
+            return
+        pairs = zip(self.sample or evaluation, evaluation, strict=True)
+        sample = Evaluation(*(max(pair, key=_evidence) for pair in pairs))
+        layout = tuple(None if entry is None else entry.shape for entry in sample)
+        check(evaluation, layout)
+        is_sure = not any(isinstance(entry, Failed) for entry in sample)
+        vars(self).update(sample=sample, layout=layout, is_sure=is_sure)
+
+    def note_all(self, evaluations: Iterable[Evaluation]) -> None:
+        """`note` for several, or else for none."""
+        trial = copy.copy(self)
+        for evaluation in evaluations:
+            trial.note(evaluation)
+        vars(self).update(vars(trial))
 
 
-def layout_of(evaluated: Iterable[Evaluation]) -> Layout:
-    """The layout that the first evaluations set for all that follow."""
-    return tuple(None if entry is None else entry.shape for entry in sample_of(evaluated))
-
-
-def has_guess(evaluation: Evaluation) -> bool:
-    """Whether the shape of any entry is a guess."""
-    return any(isinstance(entry, Failed) for entry in evaluation)
+def _evidence(entry: Any) -> float:
+    return sum(entry.shape or (-1,)) if isinstance(entry, Failed) else np.inf
 
 
 def check(evaluation: Evaluation, layout: Layout) -> None:
     """Refuse an evaluation with more or fewer numbers than the others."""
     for name, entry, shape in zip(NAMES, evaluation, layout, strict=True):
-        if isinstance(entry, np.ndarray) and entry.shape != shape:
+        own = None if entry is None else entry.shape
+        if own != shape and not isinstance(entry, Failed):
+            has, had = (f"no {name}" if s is None else f"{name} of shape {s}" for s in (own, shape))
             raise ValueError(
-                f"one point has {name} of shape {entry.shape} and an earlier one {shape}; give the "
-                "same number for every point"
+                f"one point has {has} and an earlier one {had}; give the same number for "
+                "every point"
             )
 
 
@@ -146,10 +241,34 @@ def batched(evaluated: Mapping[int, Evaluation], layout: Layout, size: int) -> F
     """Evaluations at their indices among `size` points. A missing one is NaN, and ranks last."""
     arrays = [None if shape is None else np.full((*shape, size), np.nan) for shape in layout]
     known = np.zeros(size, bool)
-    for index, evaluation in evaluated.items():
-        check(evaluation, layout)
-        known[index] = True
-        for array, entry in zip(arrays, evaluation, strict=True):
-            if array is not None and not isinstance(entry, Failed):
+    known[list(evaluated)] = True
+    for kind, array in ((kind, array) for kind, array in enumerate(arrays) if array is not None):
+        for index, evaluation in evaluated.items():
+            if not isinstance(entry := evaluation[kind], Failed):
                 array[..., index] = entry
+            elif entry.known is not None and len(entry.known) <= len(array):
+                array[:, index], array[: len(entry.known), index] = entry.rest, entry.known
     return Feedback(arrays[0], arrays[1], arrays[2], known)
+
+
+def as_json(evaluation: Evaluation) -> list[Any]:
+    """An evaluation as lists and dicts."""
+
+    def plain(entry: Any) -> Any:
+        if isinstance(entry, Failed):
+            return {"shape": entry.shape, "known": plain(entry.known), "rest": entry.rest}
+        return None if entry is None else entry.tolist()
+
+    return list(map(plain, evaluation))
+
+
+def from_json(entries: list[Any]) -> Evaluation:
+    """The inverse of `as_json`."""
+
+    def entry(plain: Any) -> Any:
+        if isinstance(plain, dict):
+            shape = None if plain["shape"] is None else tuple(plain["shape"])
+            return Failed(shape, entry(plain["known"]), plain["rest"])
+        return None if plain is None else np.array(plain, np.float64)
+
+    return Evaluation(*map(entry, entries))

@@ -1,157 +1,264 @@
 """`minimize(host=True)`: ask and tell around an objective that runs in plain Python."""
 
-import functools
+import contextlib
 import math
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+import time
+from collections.abc import Iterator
 
-import jax
 from jax import Array
 
+from .._base import checks
 from .._compile import batching
 from .._model import Config, Result, Status
-from .._model.problem import FUNCTIONS, keywords
-from . import calls, executors, feedback, history_log, repairing
-from .feedback import Evaluation, Layout
+from .._model.closing import closing_of
+from . import repairing, results
+from .calls import Functions
+from .evaluation_log import Entry, EvaluationLog
+from .feedback import Shapes
+from .host_options import HostOptions
+from .jobs import Job, Source
 from .monitor import Monitor
-from .rounds import Place
-from .trial import Trial, for_user
+from .pace import Pace
+from .resuming import Saved
+from .tracker import Tracker
+from .trial import Trial
+from .workers import task
+from .workers.pool import Pool
+from .workers.task import Report
 
-
-class _Round(NamedTuple):
-    """The points that a trial asked for at a place, and the evaluations that have come in."""
-
-    trial: Trial
-    place: Place
-    wanted: int
-    evaluated: dict[int, Evaluation]
-
-
-class _Job(NamedTuple):
-    call: Callable[[], list[Evaluation]]
-    round: _Round
-    points: list[int]
+_SEARCH_SHARE = 0.9  # Of a time limit, before a noisy search confirms its result.
 
 
 class Search:
-    """One search on the host. Trials go in step, so an executor gets the points of them all."""
+    """One search on the host. Its trials share the workers."""
 
-    def __init__(self, config: Config, monitor: Monitor, executor: Any) -> None:
+    def __init__(
+        self,
+        config: Config,
+        monitor: Monitor,
+        options: HostOptions,
+        saved: Saved | None,
+        default: bool,
+    ) -> None:
         if config.mesh is not None:
             raise ValueError("mesh shares out compiled work; with host=True, pass an executor")
-        executor = None if executor is None else executors.checked(executor)
-        self._functions = calls.functions_of(config.problem, config.algorithm.keeper.several)
-        self._repair = repairing.of(config.problem)
-        self._config, self._monitor, self._executor = config, monitor, executor
-        self._sample: Evaluation | None = None  # It shows the shapes of them all.
-        self._layout: Layout | None = None  # Its shapes, once none of them is a guess.
-        self._evaluations = 0
-        self._open: list[_Round] = []
-        self._cut_short: set[Trial] = set()
+        self._config, self._monitor, self._options = config, monitor, options
+        self._saved, self._default = saved, default
+        self._functions = Functions(config.problem, config.algorithm.keeper.several)
+        self._shapes = Shapes()
+        self._log, self._pace = EvaluationLog(self._shapes), Pace(options.workers or 1)
+        self._pool: Pool[Job] | None = None
+        self._share, self._reported = 1.0, 0
 
     def run(self, key: Array) -> Result:
         """Search until the budget, the monitor, Ctrl-C or an exception ends it."""
-        config, monitor = self._config, self._monitor
-        keys = batching.trial_keys(key, config.trials)
-        self._trials = live = [Trial(config, one) for one in (keys if keys.ndim else [keys])]
-        evaluate, reported = self._in_turn if self._executor is None else self._together, 0
-        with monitor.watching(config, lambda: None if self._sample is None else self._result()):
-            while live and monitor.stop is None:
-                evaluate(self._ask(live))
-                self._tell()
-                counts = {trial: trial.place.iterations for trial in live}
-                live = [trial for trial in live if not trial.done]
-                count = min(map(counts.__getitem__, live), default=max(counts.values()))
-                due = count >= reported + (config.every if live else 1)
-                monitor.report(config, self._result, call_back=due)
-                reported = count if due else reported
+        config, monitor, options = self._config, self._monitor, self._options
+        self._begin(key)
+        with (
+            monitor.watching(
+                config, lambda: None if self._shapes.sample is None else self._result()
+            ),
+            self._workers(),
+        ):
+            if closing_of(config.algorithm) is not None:
+                self._share = _SEARCH_SHARE
+            self._search(options.lockstep)
+            if self._share < 1 and monitor.stop is None and self._is_late:
+                self._share = 1
+                for tracker in self._trackers:
+                    tracker.hurry()
+                self._search(lockstep=True)
+            if not all(tracker.done for tracker in self._trackers):
                 monitor.check_clock()
-        return self._result()
+            self._keep(always=True)
+        result = self._result()
+        if self._log.failures:
+            checks.warn(f"{vars(result)['_log'].failures}; result.to_frame() lists them")
+        return result
 
-    def _ask(self, trials: list[Trial]) -> list[_Job]:
-        jobs, problem, repair = [], self._config.problem, self._repair
-        for trial in trials:
-            indices = trial.place.indices
-            self._open.append(round := _Round(trial, trial.place, len(indices), {}))
-            if problem.vectorized:
-                x = repairing.in_batch(trial.batch(), (len(indices),), repair)
-                given = self._keywords(trial, trial.noise_key() if problem.noisy else None)
-                call = functools.partial(self._functions.at_batch, x, given, len(indices))
-                jobs.append(_Job(call, round, indices))
-                continue
-            keys = trial.noise_keys() if problem.noisy else None
-            given = self._keywords(trial, None)
-            for i, point in enumerate(trial.points()):
-                own = given if keys is None else self._keywords(trial, keys[i])
-                x = point if repair is None else repair(point)
-                call = functools.partial(self._functions.at_point, x, own)
-                jobs.append(_Job(call, round, indices[i : i + 1]))
-        return jobs
+    def _begin(self, key: Array) -> None:
+        config, options, saved = self._config, self._options, self._saved
+        keys = batching.trial_keys(key, config.trials)
+        each, in_flight = (
+            list(keys) if keys.ndim else [keys],
+            0 if options.lockstep else 3 * (options.workers or 1),
+        )
+        trackers = saved.trackers(config, each, self._shapes, in_flight) if saved else []
+        if saved and trackers:
+            saved.replay(trackers, self._log)
+        self._trackers = trackers or [
+            Tracker(Trial(config, one, in_flight), self._shapes, config.problem.noisy)
+            for one in each
+        ]
+        rules = {"cached": options.cache, "checks_first": options.check_first, "skip": options.skip}
+        self._sources = [
+            Source(i, t, config, self._functions, **rules) for i, t in enumerate(self._trackers)
+        ]
+        if saved:
+            for source in self._sources:
+                source.remember(saved.of_trial(source.number))
 
-    def _keywords(self, trial: Trial, key: Array | None) -> calls.Keywords:
-        problem = self._config.problem
-        iteration = trial.iteration if problem.dynamic else None
-        return [keywords(problem, name, key, iteration) for name in FUNCTIONS]
+    @contextlib.contextmanager
+    def _workers(self) -> Iterator[None]:
+        """Have a pool, if one is wanted. However the search ends, what has finished counts."""
+        options, (listed, args) = self._options, self._functions.all
+        if options.is_serial or all(tracker.done for tracker in self._trackers):
+            yield
+            return
+        self._pool = Pool(
+            options, (listed[:1] if options.check_first else listed, args), self._finish
+        )
+        try:
+            if not options.lockstep and (self._shapes.is_sure or not self._functions.constrained):
+                self._trackers[0].trial.compile_for_overlap()
+            yield
+        except Exception:
+            with contextlib.suppress(Exception):
+                self._drain()
+            raise
+        finally:
+            self._pool.close()
+            self._collect()
 
-    def _note(self, job: _Job, evaluations: list[Evaluation]) -> None:
-        for point, evaluation in zip(job.points, evaluations, strict=True):
-            if self._layout is None:
-                sample = feedback.sample_of([self._sample or evaluation, evaluation])
-                feedback.check(evaluation, layout := feedback.layout_of([sample]))
-                self._sample, self._layout = sample, None if feedback.has_guess(sample) else layout
-            else:
-                feedback.check(evaluation, self._layout)
-            job.round.evaluated[point] = evaluation
-            self._evaluations += 1
+    @property
+    def _is_late(self) -> bool:
+        return self._monitor.seconds_left(self._share) <= 0
 
-    def _in_turn(self, jobs: list[_Job]) -> None:
-        for job in jobs:
-            self._note(job, job.call())
-            self._monitor.tick(self._evaluations)
-            if self._monitor.seconds_left() <= 0:
-                return
+    def _search(self, lockstep: bool) -> None:
+        """Until every trial is done, or its share of the time is up. It makes at least one call."""
+        jobs = [j for s in self._sources for j in s.jobs(list(s.tracker.waiting.values()))]
+        while self._monitor.stop is None:
+            moved = self._in_step(jobs) if lockstep or self._is_late else self._overlap(jobs)
+            jobs = []
+            for tracker in self._trackers:
+                tracker.settle()
+            self._report()
+            if not moved or (self._is_late and self._shapes.sample is not None):
+                break
+        self._drain()
 
-    def _together(self, jobs: list[_Job]) -> None:
-        """After a failure, or at the time limit, running jobs finish and the rest are dropped."""
+    def _in_step(self, jobs: list[Job]) -> bool:
+        """Make a round of each trial. False if there is nothing to do."""
+        moved = bool(jobs)
+        for source in self._sources:
+            tickets = source.take()
+            jobs, moved = jobs + source.jobs(tickets), moved or bool(tickets)
+        self._keep()
+        self._all_of(jobs)
+        return moved
 
-        def run(some: Iterable[int], seconds: float) -> list[int]:
-            wanted, before = {i: jobs[i].call for i in some}, self._evaluations
-            least = min(len(job.points) for job in jobs)
-            return executors.run_all(
-                self._executor,
-                wanted,
-                seconds,
-                note=lambda i, evaluations: self._note(jobs[i], evaluations),
-                tick=lambda ended: self._monitor.tick(before + ended * least),
+    def _all_of(self, jobs: list[Job]) -> None:
+        """Make the jobs that can begin in time, and wait for them."""
+        if self._pool is None:
+            for job in jobs:
+                report = task.attempt(self._functions.all, job.calls, self._options.skip)
+                self._note(job, self._finish(job, report))
+                self._monitor.tick(self._log.count)
+                if self._is_late:
+                    break
+            return
+        self._put(self._pool, jobs)
+        self._wait(self._pool, 0)
+        if jobs and self._shapes.sample is None:  # With no value at all there would be no result.
+            self._put(self._pool, jobs[:1], math.inf)
+            self._wait(self._pool, 0)
+
+    def _overlap(self, jobs: list[Job]) -> bool:
+        """Hand out points until enough are queued, and wait. False if there is nothing to do."""
+        pool, workers = self._pool, self._options.workers or 1
+        assert pool is not None
+        self._put(pool, jobs)
+        load, count = pool.load, self._log.count
+        moved, sources = False, sorted(self._sources, key=lambda s: len(s.tracker.waiting))
+        for source in sources:
+            if (wanted := workers + self._pace.ahead - pool.load) <= 0:
+                break
+            self._collect()
+            began, numbered = time.perf_counter(), source.tracker.numbered
+            most, reuse = math.ceil(wanted / len(sources)), max(self._pace.ahead, 1)
+            tickets = source.take(most=most, overlap=True, reuse=reuse)
+            jobs, moved = source.jobs(tickets), moved or bool(tickets)
+            self._keep()
+            self._put(pool, jobs)
+            if source.tracker.numbered != numbered:
+                self._pace.thought(time.perf_counter() - began)
+        busy = pool.load > 0 or bool(pool.ended) or self._log.count > count
+        if not moved:
+            self._wait(pool, max(load - 1, 0))
+        return moved or busy
+
+    def _put(self, pool: Pool[Job], jobs: list[Job], seconds: float | None = None) -> None:
+        pool.deadline = time.time() + (seconds or self._monitor.seconds_left(self._share))
+        pool.put(jobs)
+
+    def _wait(self, pool: Pool[Job], load: int) -> None:
+        """Until only so many jobs are left."""
+        while pool.load > load and pool.error is None:
+            pool.wait()
+            self._collect()
+            self._monitor.tick(self._log.count)
+        self._collect()
+        if pool.error is not None:
+            raise pool.error
+
+    def _drain(self) -> None:
+        """Let running jobs finish, and begin no more."""
+        if (pool := self._pool) is not None:
+            pool.drop_queued()
+            while pool.load:
+                pool.wait()
+            self._wait(pool, 0)
+            for tracker in self._trackers:
+                tracker.settle()
+
+    def _finish(self, job: Job, report: Report) -> list[Entry]:
+        """Read and save a report, on whichever thread has it first."""
+        entries = job.source.entries(job, report)
+        for entry in entries:
+            self._shapes.note(entry.evaluation)
+        if self._saved is not None:
+            self._saved.journal.add(
+                [(t.number, e) for t, e in zip(job.tickets, entries, strict=True)]
+            )
+        return entries
+
+    def _collect(self) -> None:
+        while self._pool is not None and self._pool.ended:
+            job, entries = self._pool.ended[0]
+            self._note(job, entries)
+            self._pace.evaluated(entries[0].seconds)
+            self._pool.ended.popleft()
+
+    def _note(self, job: Job, entries: list[Entry]) -> None:
+        """It is safe to call again after an interruption."""
+        for index, entry in enumerate(entries):
+            if job.tickets[index].number in job.source.tracker.waiting:
+                job.source.answer(job, index, entry.evaluation)
+                self._log.add(entry)
+
+    def _keep(self, always: bool = False) -> None:
+        if self._saved is not None:
+            self._saved.keep(
+                self._trackers, self._config.problem.repair is not None, self._default, always
             )
 
-        dropped = run(range(len(jobs)), self._monitor.seconds_left())
-        if dropped and self._monitor.seconds_left() > 0:  # A worker's clock is ahead of ours.
-            run(dropped, math.inf)
-        elif self._sample is None:  # With no value at all there would be no result.
-            run(dropped[:1], math.inf)
-
-    def _tell(self) -> None:
-        """Pass on whatever has come in. It is safe to call again after an interruption."""
-        if self._sample is None:
+    def _report(self) -> None:
+        """The callback is due when the slowest trial that is still running has got far enough."""
+        if self._shapes.sample is None:
             return
-        guessed = self._layout is None
-        layout = self._layout or feedback.layout_of([self._sample])
-        for trial, place, wanted, evaluated in self._open:
-            if trial.place is place and (evaluated or not trial.started):
-                if len(evaluated) < wanted:
-                    self._cut_short.add(trial)
-                trial.tell(evaluated, layout, guessed)
-        self._open = []
-        for trial in self._trials:
-            trial.correct(layout)
+        live = [tracker for tracker in self._trackers if not tracker.done]
+        counts = [tracker.trial.place.iterations for tracker in live or self._trackers]
+        count = min(counts) if live else max(counts)
+        due = count >= self._reported + (self._config.every if live else 1)
+        self._monitor.report(self._config, self._result, call_back=due)
+        self._reported = count if due else self._reported
 
     def _result(self) -> Result:
-        self._tell()
-        results = [trial.result_so_far() for trial in self._trials]
-        for trial, result in zip(self._trials, results, strict=True):
-            if trial in self._cut_short or not trial.done:
-                result.status[...] = result.state.status[...] = self._monitor.stop or Status.RUNNING
-        if self._config.trials is not None:
-            results = [jax.tree.map(history_log.stacked, *results)]
-        return repairing.in_result(for_user(results[0], self._config.problem.space), self._repair)
+        stop = self._monitor.stop or (Status.TIME if self._is_late else None)
+        return results.of(
+            self._trackers,
+            self._config.trials is not None,
+            repairing.of(self._config.problem),
+            self._log,
+            stop,
+        )

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..spaces import Choice, Space, members
 from ..spaces.base import is_space
-from ..spaces.conditional import Conditional, Constant
+from ..spaces.conditional import Conditional, Constant, Unfolded
 
 
 def anonymous(space: Any) -> Any:
@@ -18,7 +18,7 @@ def anonymous(space: Any) -> Any:
 
     def convert(member: Space) -> Any:
         if isinstance(member, Conditional):
-            return member.picker, [convert(inner) for inner in members(member.options)]
+            return Unfolded(member.picker, [list(map(convert, members(o))) for o in member.options])
         if isinstance(member, Choice) and member.labels:
             return Choice(map(str, range(len(member.labels))))
         return None if isinstance(member, Constant) else member
@@ -34,9 +34,22 @@ def labelled(space: Any, points: Any) -> Any:
     return jax.tree.map(_labelled, space, points, is_leaf=is_space)
 
 
+def batch(space: Any, decoded: Any, lanes: list[int]) -> Any:
+    """Some decoded points, labelled, along the first axis of arrays that the caller owns."""
+    indices = np.array(lanes, int)
+    return labelled(space, jax.tree.map(lambda array: np.asarray(array)[indices], decoded))
+
+
+def one_by_one(points: Any) -> list[Any]:
+    """Such a batch as a list of NumPy and Python values."""
+    arrays, structure = jax.tree.flatten(points)
+    columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
+    return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
+
+
 def _labelled(member: Space, decoded: Any) -> Any:
     if isinstance(member, Conditional):
-        return _picked(member, np.asarray(decoded[0]), decoded[1])
+        return _picked(member, np.asarray(decoded.picker), decoded.options)
     if not isinstance(member, Choice) or not (member.labels or member.kinds):
         return decoded
     index = decoded if member.labels else member.encode(decoded).astype(int)
@@ -45,8 +58,8 @@ def _labelled(member: Space, decoded: Any) -> Any:
 
 def _picked(choice: Conditional, index: np.ndarray, decoded: list[Any]) -> Any:
     """The option that each point picked, filled in."""
-    inner, options = iter(decoded), []
-    for option in choice.options:
+    options = []
+    for option, inner in zip(choice.options, map(iter, decoded), strict=True):
         own, structure = jax.tree.flatten(option, is_leaf=is_space)
         options.append((structure, [(m, _labelled(m, next(inner))) for m in own]))
 

@@ -33,7 +33,7 @@ def bound(function: Callable[..., Any] | None, args: tuple[Any, ...] = ()) -> Re
 
 
 def in_result(result: Result, repair: Repair | None) -> Result:
-    """A result of `for_user`, with the points that were evaluated in place of those proposed."""
+    """A labelled result, with the points that were evaluated in place of those proposed."""
     if repair is None:
         return result
 

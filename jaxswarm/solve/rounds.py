@@ -49,6 +49,26 @@ class Place:
         return self._slots.proposals[self.phase].active.read(self._buffers).nonzero()[0].tolist()
 
     @property
+    def positions(self) -> np.ndarray:
+        """(D, K), those of the open proposal."""
+        return self._slots.proposals[self.phase].points.read(self._buffers)
+
+    @property
+    def forgets(self) -> bool:
+        """Whether the open proposal may make the trial forget its best point."""
+        return self._slots.proposals[self.phase].afresh is not None
+
+    def changed(self, spared: int = 0, status: int | None = None, skips: bool = False) -> "Place":
+        """With fewer evaluations counted, with another status, or past its open round."""
+        slots, numbers = self._slots, self._buffers[0].copy()
+        numbers[slots.state.evaluations.part[0]] -= spared
+        numbers[slots.state.status.part[0]] = self.status if status is None else status
+        if skips:
+            numbers[slots.round.part[0]] += 1
+            numbers[slots.proposed.part[0]] = False
+        return Place(Packed(self.packed.layout, [numbers, *self.packed.buffers[1:]]), self.decoded)
+
+    @property
     def evaluations(self) -> int:
         """The number of points told."""
         return int(self._slots.state.evaluations.read(self._buffers))
@@ -93,10 +113,20 @@ def _open_points(at: Cursor) -> Array:
     return points
 
 
+def take_in(config: Any, cursor: Packed, *given: Any) -> Packed:
+    """`ask_tell.take_in`."""
+    return packed(ask_tell.take_in(unpacked(config), unpacked(cursor), *given))
+
+
+def learn(config: Any, cursor: Packed, *given: Any) -> Packed:
+    """`ask_tell.learn`."""
+    return packed(ask_tell.learn(unpacked(config), unpacked(cursor), *given))
+
+
 def noise_key(config: Any, cursor: Packed) -> Array:
-    """The key of the open round."""
+    """The two words of the open round's key."""
     at = unpacked(cursor)
-    return ask_tell.noise_key(unpacked(config), at.state, at.phase, at.round)
+    return jax.random.key_data(ask_tell.noise_key(unpacked(config), at.state, at.phase, at.round))
 
 
 def result_so_far(config: Any, cursor: Packed) -> tuple[Result, History | None]:

@@ -13,7 +13,7 @@ import numpy as np
 from jax import Array
 
 from .._base import checks
-from .._base.pytree import static
+from .._base.pytree import Node, static
 from . import hidden
 from .base import FLOAT64_HINT, Space, arrays_like, is_space, members, refuse
 from .discrete import Choice, Labels, same_label
@@ -159,6 +159,18 @@ class Conditional(Space):
         for fits, coordinates in reversed(candidates):
             chosen = xp.where(fits, coordinates, chosen)
         return chosen
+
+
+class Unfolded(Node):
+    """A `Conditional` as a plain pytree of spaces, which decodes every option.
+
+    Attributes:
+        picker: The space of the first coordinate.
+        options: For each option, a list of its spaces.
+    """
+
+    picker: Any
+    options: list[list[Any]]
 
 
 def _encode_option(option: Any, value: Any) -> tuple[Any, Any]:

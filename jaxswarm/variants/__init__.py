@@ -24,6 +24,7 @@ from .multiobjective import dynamic_neighbourhood_pso, mopso, smpso
 from .non_swarm import differential_evolution, random_search
 from .random_mutation import npso, psopc, psormp, rfrpso, rpso
 from .registry import Entry, entry, get, names, options_of
+from .surrogate import surrogate_pso
 from .tracking import tracking_pso
 
 __all__ = [
@@ -81,6 +82,7 @@ __all__ = [
     "spso2011",
     "steiner_pso",
     "stochastic_pso",
+    "surrogate_pso",
     "sync_tvac_pso",
     "tracking_pso",
     "tvac_pso",

@@ -169,7 +169,7 @@ def test_a_field_added_since_the_file_was_written_takes_its_default():
     [
         (lambda p: p.write_bytes(p.read_bytes()[:-100]), "truncated"),
         (lambda p: np.savez(p, x=np.array([print], object)), "not a jaxswarm file"),
-        (lambda p: rewrite(p, lambda f, a: None, version=3), "upgrade"),
+        (lambda p: rewrite(p, lambda f, a: None, version=4), "upgrade"),
         (lambda p: rewrite(p, lambda f, a: f.pop("limits")), "damaged"),
         (lambda p: rewrite(p, lambda f, a: a.pop("state/seed")), "no state/seed"),
         (lambda p: rewrite(p, lambda f, a: f.update(variant="os.system")), "not a registered"),

@@ -7,7 +7,7 @@ import time
 import pytest
 
 import jaxswarm as js
-from jaxswarm.solve import executors
+from jaxswarm.solve.workers import task as remote
 
 pytestmark = pytest.mark.xdist_group("executors")
 
@@ -86,8 +86,8 @@ def test_an_exception_before_any_value_leaves_no_result(pool):
 
 
 def test_a_worker_whose_clock_is_ahead_loses_no_point(monkeypatch):
-    task = executors._task
-    monkeypatch.setattr(executors, "_task", lambda call, end, *rest: task(call, end - 1e6, *rest))
+    task = remote.guarded
+    monkeypatch.setattr(remote, "guarded", lambda call, end, *rest: task(call, end - 1e6, *rest))
     with concurrent.futures.ThreadPoolExecutor(2) as threads:
         result = solve(abs, executor=threads, time_limit=1e5)
     assert (result.evaluations, result.status) == (60, js.Status.EVALUATIONS)

@@ -36,8 +36,9 @@ def has_small_rounds(config: Config) -> bool:
 
 
 def _per_point(config: Config) -> float:
-    """The algorithm's operations. A user's part or a discrete local search may make any number."""
+    """The algorithm's operations. A user's part, a model or a local search may make any number."""
     known = type(config.algorithm.encoding) is Encoding and not user_code.found_in(config.algorithm)
+    known &= not any(phase._models for phase in config.algorithm.phases)
     on_cpu = capacity.device().platform == "cpu" and form.tuned()
     return config.problem.dim * (_MOVE + config.particles) if known and on_cpu else math.inf
 

@@ -5,13 +5,14 @@ value of any one point.
 """
 
 from collections.abc import Mapping
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from ... import spaces
-from ..._model import Problem
+from ..._model import Evaluation, Problem
 from .program import named
 
 Arrays = Mapping[str, np.ndarray]
@@ -42,7 +43,12 @@ def _keep_their_values(old: Arrays, problem: Problem) -> bool:
     position = jax.ShapeDtypeStruct((problem.dim,), jnp.result_type(float))
     point = jax.eval_shape(spaces.decode, problem.space, position)
     points = jax.tree.unflatten(jax.tree.structure(point), [old[n] for n in named("x", point)])
-    each = jax.vmap(lambda x: problem.objective(x, *problem.args))
+
+    @jax.vmap
+    def each(x: Any) -> Any:
+        returned = problem.objective(x, *problem.args)
+        return returned.value if isinstance(returned, Evaluation) else returned
+
     saved = old["front"] if "front" in old else old["value"]
     again = np.reshape(jax.jit(jax.vmap(each) if "front" in old else each)(points), saved.shape)
     first = np.abs(old["history.value"][:, 0]) if "history.value" in old else np.zeros(0)

@@ -1,7 +1,7 @@
 """A search that samples a normal distribution and adapts its covariance, with restarts."""
 
 import math
-from typing import Any
+from typing import Any, ClassVar
 
 import jax.numpy as jnp
 from jax import Array
@@ -45,6 +45,7 @@ class CovarianceSearch(Phase):
             time and memory are linear in D.
     """
 
+    _pools: ClassVar[bool] = True
     reach: float = 0.2
     correlated_up_to: int = 100
 
@@ -89,6 +90,10 @@ class CovarianceSearch(Phase):
             Search(gaussian, lagrangian, progress, search.restarts),
         )
         return swarm.remember(search=search).elect(proposal.points, score)
+
+    def _adopt(self, swarm: Swarm, points: Array, ctx: Context) -> Proposal:
+        free = box_transform.out_of_box(points, ctx.box)
+        return Proposal(points, carry=swarm.memory["search"].gaussian.draws(free))
 
     def _begin(self, restarts: Restarts, point: Array, scale: Array, ctx: Context) -> Search:
         mean = box_transform.out_of_box(point[:, None], ctx.box)[:, 0]

@@ -120,6 +120,13 @@ class Gaussian(Node):
         """(D, K) points for (D, K) standard normal draws."""
         return self.mean[:, None] + self.scale[:, None] * self._correlated(z)
 
+    def draws(self, points: Array) -> Array:
+        """The inverse of `points`, cut to a plausible length as in Hansen's rule for injection."""
+        steps = (points - self.mean[:, None]) / jnp.where(self.scale > 0, self.scale, 1)[:, None]
+        z, dim = steps if self.root is None else _matmul(self.inverse, steps), len(steps)
+        z, longest = lanes.clip(z, -1e9, 1e9), math.sqrt(dim) + 2 * dim / (dim + 2)
+        return z * jnp.minimum(longest * jax.lax.rsqrt((z * z).sum(0) + 1e-12), 1)
+
     def add_batch(self, z: Array, ranks: Array) -> Self:
         """Add a batch of (D, K) draws with their ranks to the generation."""
         dim, weights = len(z), _weights_of(ranks)

@@ -1,0 +1,1 @@
+"""Slow, noisy and unreliable objectives, beside Optuna and pycma."""

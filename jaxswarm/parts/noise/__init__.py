@@ -1,0 +1,1 @@
+"""What `minimize` adds to a search of a noisy objective. The rules are our own design."""

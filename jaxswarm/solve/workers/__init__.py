@@ -1,0 +1,1 @@
+"""Evaluations in parallel: on a user's executor, or on processes of our own."""
