@@ -25,7 +25,7 @@ plugins:
 nav:
   - Home: index.md
   - Optimising:
-      [solving.md, spaces.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, changing.md, applications.md, migrating.md]
+      [solving.md, spaces.md, simulators.md, ask-tell.md, auto.md, discrete.md, multi-objective.md, changing.md, applications.md, migrating.md]
   - Research: [running.md, experiments.md, test-functions.md, writing-a-variant.md, stability.md]
   - Hardware: [performance.md, accelerators.md]
   - Reference:
@@ -45,6 +45,7 @@ nav:
       - Overview: appendix/index.md
       - appendix/league.md
       - appendix/auto.md
+      - appendix/simulators.md
       - appendix/discrete.md
       - appendix/multi-objective.md
       - appendix/applications.md

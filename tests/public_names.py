@@ -9,7 +9,7 @@ import contextlib
 import dataclasses
 import enum
 import functools
-import importlib
+import importlib.util
 import inspect
 import itertools
 import json
@@ -126,6 +126,11 @@ def exported():
         for name in getattr(module, "__all__", own):
             if not name.startswith("_"):
                 yield from describe(f"{path}.{name}".lstrip("."), getattr(module, name))
+    # What these inherit is their own libraries' to keep. The first release had neither.
+    if importlib.util.find_spec("jaxswarm.integrations"):
+        module = importlib.import_module("jaxswarm.integrations")
+        for name in module.__all__:
+            yield from signature(f"integrations.{name}", getattr(module, name))
 
 
 def _context(generator):

@@ -8,8 +8,9 @@ from ..report import hardware, publish
 from . import budgets, failures, noise, workers
 from .tasks import TASKS
 
-PARTS = "budgets", "workers", "failures", "noise"
+PARTS = "budgets", "overhead", "workers", "failures", "noise"
 PAGE = "appendix/simulators.md"
+TIMED = ["Branin, 2-D", "Support vectors, 6-D mixed", "Different powers (f14), 20-D"]
 SEEDS, NOISY_SEEDS = 15, 60
 
 
@@ -36,6 +37,7 @@ def main() -> None:
         parser.error("--write needs the full runs; leave out --quick")
     makers = {
         "budgets": lambda: _budgets(quick),
+        "overhead": lambda: f"On {hardware()}:\n\n" + budgets.overhead(20 if quick else 300, TIMED),
         "workers": lambda: f"On {hardware()}:\n\n" + workers.report(1 if quick else SEEDS, (8, 32)),
         "failures": lambda: failures.report(1 if quick else SEEDS),
         "noise": lambda: noise.report(*(3, (2000,)) if quick else (NOISY_SEEDS, (2000, 20_000))),

@@ -32,12 +32,10 @@ def ours(name: str, seed: int, budget: int) -> tuple[np.ndarray, float]:
 
 
 def report(seeds: int, budgets: tuple[int, ...], names: list[str], others: list[str]) -> str:
-    """A table of median regrets for each budget, and a sentence on the time."""
-    values, seconds, most = {}, [], max(budgets)
+    """A table of median regrets for each budget."""
+    values, most = {}, max(budgets)
     for name in names:
-        runs = [ours(name, seed, most) for seed in range(seeds)]
-        values[name, "jaxswarm"] = np.array([run[0] for run in runs])
-        seconds.append(np.median([run[1] for run in runs[1:]]))  # The first run compiles.
+        values[name, "jaxswarm"] = np.array([ours(name, seed, most)[0] for seed in range(seeds)])
         for peer in others:
             packages = [*PEERS[peer], "ioh", "scikit-learn"]
             each = (
@@ -61,5 +59,13 @@ def report(seeds: int, budgets: tuple[int, ...], names: list[str], others: list[
         wins = (medians[:, :1] < medians[:, 1:]).sum(0)
         rows.append(["jaxswarm is lower on", "", *(f"{count} of {len(names)}" for count in wins)])
         parts.append(table([f"{budget} evaluations", *solvers], rows))
-    span = f"{min(seconds):.3f} to {max(seconds):.3f} s"
-    return "\n\n".join([*parts, f"Once compiled, our own time for each point was {span}."])
+    return "\n\n".join(parts)
+
+
+def overhead(budget: int, names: list[str]) -> str:
+    """The search's own time. A first run compiles, and a second shows the time for each point."""
+    rows = []
+    for name in names:
+        first, second = (ours(name, seed, budget)[1] for seed in range(2))
+        rows.append([name, (first - second) * budget, second])
+    return table([f"{budget} evaluations", "Compiling (s)", "Each point (s)"], rows)

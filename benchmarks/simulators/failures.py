@@ -40,7 +40,12 @@ def drive(folder: Path, cache: str, seed: int, options: dict[str, Any]) -> None:
         return float(np.sum((x - 1) ** 2 + np.sin(5 * x)))
 
     js.enable_cache(cache)
-    given = {"workers": WORKERS, "timeout": 1, "on_error": "skip", "path": folder / "search.db"}
+    given: dict[str, Any] = {
+        "workers": WORKERS,
+        "timeout": 1,
+        "on_error": "skip",
+        "path": folder / "search.db",
+    }
     with warnings.catch_warnings(action="ignore"):
         js.minimize(
             simulate,

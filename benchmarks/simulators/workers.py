@@ -33,7 +33,12 @@ def measure(seed: int, median: float, seconds: float, **options: Any) -> tuple[f
         return float(np.sum((x - centre) ** 2 + np.cumsum(x - centre) ** 2))
 
     with ThreadPoolExecutor(options["workers"]) as threads:
-        given = {"executor": threads, "seed": seed, "time_limit": seconds, **options}
+        given: dict[str, Any] = {
+            "executor": threads,
+            "seed": seed,
+            "time_limit": seconds,
+            **options,
+        }
         frame = js.minimize(simulate, js.Real(-5, 5, DIM), host=True, **given).to_frame()
     start = frame.start.map(lambda moment: moment.timestamp())
     stop = start + frame.seconds
@@ -53,7 +58,7 @@ def report(seeds: int, counts: tuple[int, ...]) -> str:
                 [measure(seed, median, seconds, lockstep=mode, **given) for mode in (False, True)]
                 for seed in range(seeds)
             ]
-            busy, value, count = np.moveaxis(runs, 2, 0)
+            busy, value, count = np.array(runs).transpose(2, 0, 1)
             shares = [f"{np.median(b):.0%} ({b.min():.0%})" for b in busy.T]
             counted = "{:.0f} / {:.0f}".format(*np.median(count, 0))
             wins = f"{(value[:, 0] < value[:, 1]).sum()} of {seeds}"

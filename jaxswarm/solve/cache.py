@@ -11,13 +11,12 @@ from .. import spaces
 from .._model import Evaluation
 from ..spaces import Choice, Integer, Permutation, Space
 from ..spaces.conditional import Conditional
+from ..spaces.discrete import Labels
 from .tracker import Ticket
-
-_PLAIN = bool, int, float, str, bytes
 
 
 def key_of(point: Any) -> Hashable:
-    """Equal for points that are equal. Objects of the user's own compare by identity."""
+    """Equal for points that are equal. An object that cannot be hashed compares by identity."""
     leaves, structure = jax.tree.flatten(point)
     return structure, tuple(map(_leaf_key, leaves))
 
@@ -26,7 +25,11 @@ def _leaf_key(leaf: Any) -> Any:
     if isinstance(leaf, np.ndarray | np.generic) and not leaf.dtype.hasobject:
         without_negative_zero = np.add(leaf, 0.0) if leaf.dtype.kind == "f" else leaf
         return leaf.shape, without_negative_zero.tobytes()
-    return (type(leaf), leaf) if isinstance(leaf, _PLAIN) else id(leaf)
+    try:
+        hash(leaf)
+    except TypeError:
+        return Labels([leaf])
+    return type(leaf), leaf
 
 
 def size_of(space: Any) -> float:

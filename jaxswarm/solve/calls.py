@@ -51,6 +51,13 @@ class Functions:
             )
         return list(zip(*joined, strict=True))
 
+    @property
+    def failed_limits(self) -> Limits:
+        """Those of a point whose constraints are not known, and so count as violated."""
+        counts = self._split, len(self.all[0]) - 1 - self._split
+        first, second = (feedback.Failed((count,)) if count else None for count in counts)
+        return first, second
+
     def evaluations(
         self, returned: Any, limits: list[Limits], size: int | None
     ) -> list[Evaluation]:

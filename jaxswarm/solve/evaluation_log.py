@@ -70,9 +70,10 @@ class EvaluationLog:
         """The latest entries, up to about so many numbers."""
         blocks = [self._block()] if self._recent else []
         for block in reversed(self._blocks):
-            if (most := most - sum(array.size for array in block.values())) < 0:
-                break
-            blocks.append(block)
+            count, size = len(block["trial"]), sum(array.size for array in block.values())
+            dropped = 0 if size <= most else count - int(max(most, 0) * count // size)
+            blocks += [{name: a[..., dropped:] for name, a in block.items()}] * (dropped < count)
+            most -= size
         if not blocks:
             return {}
         return {name: np.concatenate([b[name] for b in blocks[::-1]], -1) for name in blocks[0]}

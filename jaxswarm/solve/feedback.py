@@ -1,6 +1,7 @@
 """Values and constraints that plain Python computed, checked and kept in float64."""
 
 import copy
+import threading
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from .._engine.ask_tell import Feedback
 from .._model import Evaluation, Problem, conversions
 
 NAMES = "values", "inequalities", "equalities"
+_noting = threading.Lock()
 
 Layout = tuple[tuple[int, ...] | None, ...]
 """The shape of one point's entry under each of `NAMES`, or None where there are no entries."""
@@ -206,12 +208,13 @@ class Shapes:
         if self.is_sure:
             check(evaluation, self.layout)
             return
-        pairs = zip(self.sample or evaluation, evaluation, strict=True)
-        sample = Evaluation(*(max(pair, key=_evidence) for pair in pairs))
-        layout = tuple(None if entry is None else entry.shape for entry in sample)
-        check(evaluation, layout)
-        is_sure = not any(isinstance(entry, Failed) for entry in sample)
-        vars(self).update(sample=sample, layout=layout, is_sure=is_sure)
+        with _noting:  # A pool's thread notes reports while the search notes points that it checks.
+            pairs = zip(self.sample or evaluation, evaluation, strict=True)
+            sample = Evaluation(*(max(pair, key=_evidence) for pair in pairs))
+            layout = tuple(None if entry is None else entry.shape for entry in sample)
+            check(evaluation, layout)
+            is_sure = not any(isinstance(entry, Failed) for entry in sample)
+            vars(self).update(sample=sample, layout=layout, is_sure=is_sure)
 
     def note_all(self, evaluations: Iterable[Evaluation]) -> None:
         """`note` for several, or else for none."""

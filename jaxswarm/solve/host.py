@@ -126,9 +126,10 @@ class Search:
 
     def _search(self, lockstep: bool) -> None:
         """Until every trial is done, or its share of the time is up. It makes at least one call."""
-        jobs = [j for s in self._sources for j in s.jobs(list(s.tracker.waiting.values()))]
+        jobs = [j for s in self._sources for j in s.jobs_in_flight()]
         while self._monitor.stop is None:
-            moved = self._in_step(jobs) if lockstep or self._is_late else self._overlap(jobs)
+            in_step = lockstep or self._is_late or self._pool is None
+            moved = self._in_step(jobs) if in_step else self._overlap(jobs)
             jobs = []
             for tracker in self._trackers:
                 tracker.settle()

@@ -42,7 +42,7 @@ def saved(tracker: Tracker) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         "waiting": list(map(ticket, tracker.waiting.values())),
         **{name: list(map(answer, getattr(tracker, name))) for name in _ANSWERS},
         "numbered": tracker.numbered,
-        "streak": tracker.streak,
+        "streak": [tracker.streak, tracker.spared],
         "sample": None if sample is None else feedback.as_json(sample),
     }
     fields["rounds"] = [
@@ -75,6 +75,6 @@ def restore(tracker: Tracker, fields: Mapping[str, Any], arrays: Mapping[str, np
         answers = [Answer(ticket(*t), feedback.from_json(e), free) for t, e, free in fields[name]]
         setattr(tracker, name, answers)
     tracker.waiting = {each[0]: ticket(*each) for each in fields["waiting"]}
-    tracker.numbered, tracker.streak = fields["numbered"], fields["streak"]
+    tracker.numbered, (tracker.streak, tracker.spared) = fields["numbered"], fields["streak"]
     if fields["sample"] is not None:
         tracker.shapes.note(feedback.from_json(fields["sample"]))

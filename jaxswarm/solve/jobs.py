@@ -12,7 +12,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from .._base import random
+from .._base import checks, random
 from .._model import Config, Evaluation, Status
 from . import cache, feedback, labelling, repairing
 from .calls import Functions, Limits
@@ -67,7 +67,9 @@ class Source:
         self._stale = _STALE_SWARMS * config.particles
         self._longest = _LONGEST_MODELLED if tracker.trial.models else _LONGEST_STREAK
         self._split: tuple[Round | None, Any] = None, None
-        self._spared = 0  # The streak when random points were last drawn.
+        self._has_warned = False
+        if tracker.streak >= self._longest:  # The functions may have been mended since.
+            tracker.streak = tracker.spared = 0
 
     def remember(self, entries: list[Entry]) -> None:
         """Fill the cache with evaluations that were saved."""
@@ -87,14 +89,25 @@ class Source:
         if tracker.streak >= self._longest or (self._cache is not None and self._cache.is_used_up):
             tracker.stop = tracker.stop or (None if tracker.waiting else Status.EXHAUSTED)
             return []
-        self._spared = min(self._spared, tracker.streak)
-        if tracker.streak >= self._stale + self._spared and tracker.trial.started:
+        if tracker.streak >= self._stale + tracker.spared and tracker.trial.started:
             tracker.add_spare()
-            self._spared = tracker.streak
+            tracker.spared = tracker.streak
         return tracker.take(**how)
 
     def jobs(self, tickets: list[Ticket]) -> list[Job]:
-        """Those that are needed for some tickets."""
+        """Those that are needed for some new tickets."""
+        tracker, jobs = self.tracker, self._for(tickets)
+        if sum(len(job.tickets) for job in jobs) < len(tickets):
+            tracker.streak = max(tracker.streak, 0) + len(tickets)
+        if jobs:
+            tracker.streak, tracker.spared = min(tracker.streak, 0), 0
+        return jobs
+
+    def jobs_in_flight(self) -> list[Job]:
+        """Those for the tickets that were handed out before, and have no answer."""
+        return self._for(list(self.tracker.waiting.values()))
+
+    def _for(self, tickets: list[Ticket]) -> list[Job]:
         rounds = itertools.groupby(tickets, lambda ticket: ticket.round)
         return [job for _, own in rounds for job in self._of_round(list(own))]
 
@@ -123,7 +136,6 @@ class Source:
                 x, constraints = x if len(job.tickets) == len(own) else self._batch(job.tickets), []
             job.calls = self._functions.of_objective(x, when, self._key(own[0])) + constraints
             jobs.append(job)
-            tracker.streak = min(tracker.streak, 0)
         return jobs
 
     def _batch(self, tickets: list[Ticket]) -> Any:
@@ -146,7 +158,7 @@ class Source:
             held.see(point)
             key = cache.key_of(self._repaired(point))
             if key in held.known:
-                self._give_free(ticket, held.known[key])
+                self.tracker.give(ticket, held.known[key], free=True)
             elif key in held.running:
                 held.running[key].append(ticket)
             else:
@@ -155,17 +167,16 @@ class Source:
                 keys.append(key)
         return new, keys
 
-    def _give_free(self, ticket: Ticket, evaluation: Evaluation) -> None:
-        self.tracker.give(ticket, evaluation, free=True)
-        self.tracker.streak = max(self.tracker.streak, 0) + 1
-
     def _size(self, job: Job) -> int | None:
         return len(job.tickets) if self._problem.vectorized else None
 
     def _check(self, job: Job, constraints: list[Call]) -> None:
         """Work out a job's constraints here, and leave it only the points that meet them."""
         _, _, returned, failure = task.attempt(self._functions.all, constraints, self._skip)
-        unknown = [(feedback.Failed(None),) * 2] * len(job.tickets)
+        if failure is not None and not self._has_warned:
+            self._has_warned = True
+            checks.warn(f"a constraint raised {failure}; such a point counts as breaking it")
+        unknown = [self._functions.failed_limits] * len(job.tickets)
         limits = unknown if failure else self._functions.limits(returned, self._size(job))
         tolerance = self._problem.equality_tolerance
         met = [feedback.violation(each, tolerance) <= 0 for each in limits]
@@ -173,7 +184,7 @@ class Source:
             # The objective's own constraints are unknown, and must not hide how near this one is.
             evaluation = feedback.no_value(self._several, limits[i], rest=0.0)
             self.tracker.shapes.note(evaluation)
-            self._give_free(job.tickets[i], evaluation)
+            self.tracker.give(job.tickets[i], evaluation, free=True)
             self._share(job.keys and job.keys[i], evaluation)
         job.tickets = list(itertools.compress(job.tickets, met))
         job.limits = list(itertools.compress(limits, met))
@@ -187,7 +198,7 @@ class Source:
             limits = job.limits or self._functions.limits(returned[1:], size)
             evaluations = self._functions.evaluations(returned[0], limits, size)
         else:
-            limits = job.limits or [(None, None)] * count
+            limits = job.limits or [self._functions.failed_limits] * count
             evaluations = [feedback.no_value(self._several, each) for each in limits]
         return [
             Entry(

@@ -130,13 +130,22 @@ def _on_host(
             config = noise.guarded(
                 keywords.configure(problem, algorithm, options), rules.workers if default else None
             )
-        if default and rules.executor and not rules.workers and config.algorithm.phases[0]._models:
-            checks.warn(
-                "for a small budget the default chooses one point at a time, which leaves an "
-                "executor idle; pass workers= too"
-            )
+        if default and (phase := config.algorithm.phases[0])._models and rules.lockstep:
+            _warn_if_idle(int(phase.cost(config.setting)), rules)
         with monitor.showing(config):
             return hosted.Search(config, monitor, rules, saved, default).run(key)
+
+
+def _warn_if_idle(batch: int, rules: host_options.HostOptions) -> None:
+    if rules.executor is not None and rules.workers is None and batch == 1:
+        checks.warn(
+            "for a small budget the default chooses one point at a time, which leaves an executor "
+            "idle; pass workers= too"
+        )
+    elif batch < (rules.workers or 1):
+        checks.warn(
+            f"this search has rounds of {batch}, so some workers will idle; pass lockstep=False"
+        )
 
 
 def _sizes_with_polish(config: Config) -> tuple[int, ...]:

@@ -81,6 +81,9 @@ class Optimizer:
     @property
     def done(self) -> bool:
         """Whether the search has used its budget, reached its target or run out of patience."""
+        config = self._trial.config
+        if config.target is not None or config.iterations == 0:  # `add` alone may have ended it.
+            self._tracker.begin()
         return self._tracker.done
 
     @property
@@ -111,7 +114,7 @@ class Optimizer:
         tickets = again[: int(min(most, len(again)))]
         self._again = [ticket.number for ticket in again[len(tickets) :]]
         overlap = not (problem.dynamic or problem.relative)
-        tickets = tickets or tracker.take(most, overlap, reuse=1)
+        tickets = tickets or tracker.take(most, overlap)
         self._handed |= dict.fromkeys((ticket.number for ticket in tickets), time.time())
         return tickets
 
@@ -231,6 +234,10 @@ class Optimizer:
         old, given = self._trial.config, {"evaluations": evaluations, "iterations": iterations}
         if evaluations is None and iterations is None:
             raise TypeError("extend: no budget is given; pass evaluations= or iterations=")
+        for name in (
+            name for name, n in given.items() if n is not None and getattr(old, name) is None
+        ):
+            raise ValueError(f"extend: the search has no limit on its {name}; raise the other one")
         with float64.on_cpu():
             config = old.replace(**{name: n for name, n in given.items() if n is not None})
         checkpoint.check_longer("extend: the budget is the total, and it is", old, config)

@@ -1,8 +1,9 @@
 """`minimize(path=)`: saving a host search as it goes, and going on with the one that is saved."""
 
 import contextlib
+import functools
 import hashlib
-import inspect
+import types
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from .._base import checks, files, npz, random
 from .._base.files import PathLike
 from .._base.pytree import with_fields
 from .._model import Algorithm, Config, Problem
-from .._model.problem import given_args
+from .._model.problem import given_args, listed
 from . import checkpoint, float64, noise
 from .evaluation_log import Entry, EvaluationLog
 from .feedback import Shapes
@@ -93,7 +94,7 @@ class Saved:
             trackers.append(tracker)
         if self.checkpoints and self.checkpoints[0][0].get("objective") != self._objective:
             checks.warn(
-                f"the objective's code or args are not those that {path} was last saved with, and "
+                f"the functions' code or args are not those that {path} was last saved with, and "
                 "its evaluations still count; if their values no longer hold, pass another path"
             )
         return trackers
@@ -141,17 +142,32 @@ def _difference(tracker: Tracker, config: Config, key: Any) -> str | None:
 
 
 def _digest(problem: Problem) -> str:
-    """Of the objective's own code and its numeric `args`. It cannot see what that code calls."""
-    function = inspect.unwrap(getattr(problem.objective, "func", problem.objective))
-    code = getattr(function, "__code__", getattr(type(function).__call__, "__code__", None))
-    constants = [c for c in getattr(code, "co_consts", ())[1:] if isinstance(c, int | float | str)]
-    digest = hashlib.sha256(
-        repr([getattr(code, n, None) for n in ("co_code", "co_names")] + constants).encode()
-    )
-    for leaf in jax.tree.leaves(given_args(problem)):
-        if (
-            isinstance(leaf, int | float | np.ndarray | np.generic)
-            and not np.asarray(leaf).dtype.hasobject
-        ):
-            digest.update(np.asarray(leaf).tobytes())
-    return digest.hexdigest()[:16]
+    """Of the functions' own code and numbers. It cannot see their globals, or what they call."""
+    functions = [problem.objective, *listed(problem.inequalities), *listed(problem.equalities)]
+    given = (*functions, problem.repair, *jax.tree.leaves(given_args(problem)))
+    return hashlib.sha256(b"|".join(_pieces(given, 8))).hexdigest()[:16]
+
+
+def _pieces(thing: Any, depth: int) -> Iterator[bytes]:
+    inside: Any = ()
+    if isinstance(thing, int | float | str):
+        yield repr(thing).encode()
+    elif isinstance(thing, np.ndarray | np.generic | jax.Array):
+        yield np.asarray(thing).tobytes() if getattr(thing.dtype, "kind", "O") in "biufc" else b""
+    elif isinstance(thing, tuple):
+        inside = thing
+    elif isinstance(thing, types.CodeType):
+        yield thing.co_code
+        inside = *thing.co_names, *thing.co_consts
+    elif isinstance(thing, functools.partial):
+        inside = thing.func, *thing.args, *thing.keywords.values()
+    elif isinstance(thing, types.FunctionType | types.MethodType):
+        function: Any = getattr(thing, "__func__", thing)
+        defaults = *(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()
+        inside = [function.__code__, *defaults]
+        with contextlib.suppress(ValueError):  # A cell may be empty.
+            inside += [cell.cell_contents for cell in function.__closure__ or ()]
+    elif callable(thing) and isinstance(call := type(thing).__call__, types.FunctionType):
+        inside = [call]
+    for each in inside if depth else ():
+        yield from _pieces(each, depth - 1)

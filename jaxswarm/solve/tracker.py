@@ -82,6 +82,7 @@ class Tracker:
         pooled: Answers that it has counted, and that have yet to fill a batch.
         numbered: The points that have been given a number.
         streak: The free answers since the last evaluation was begun, or -1 if there has been none.
+        spared: The streak when spare points were last drawn.
         stop: Why no more points are handed out, although the trial is not done.
     """
 
@@ -93,7 +94,7 @@ class Tracker:
         self.pooled: list[Answer] = []
         self.spare: Round | None = None
         self.stop: Status | None = None
-        self.streak, self._hurried = -1, False
+        self.streak, self.spared, self._hurried = -1, 0, False
         self.open = self._round_of(trial, 0)
         self.numbered = len(self.open.lanes) if self.open else 0
 
@@ -140,9 +141,7 @@ class Tracker:
             overlap: Whether a round may end before all its values have come.
             reuse: After this many points, a model's round gives way to a new one if there is news.
         """
-        if not self.trial.started and self.late and self.open and not self.open.handed:
-            self._start_from_known()
-        self.settle()
+        self.begin()
         while (round := self.open) is not None and self.stop is None and self._room > 0:
             if self._hurried and not self.trial.closes:
                 self._close()
@@ -156,9 +155,19 @@ class Tracker:
                 break
             if self.trial.started or 2 * (len(self.told) + len(self.late)) >= len(round.lanes):
                 self._close()
-            else:  # Too little is known to start from.
-                self.add_spare()
+            elif len(self.waiting) <= (
+                self.trial.budget or self.trial.config.length * len(round.lanes)
+            ):
+                self.add_spare()  # Too little is known to start from.
+            else:
+                break
         return []
+
+    def begin(self) -> None:
+        """Go as far as the answers so far allow, with those that `add` gave before the start."""
+        if not self.trial.started and self.late and self.open and not self.open.handed:
+            self._start_from_known()
+        self.settle()
 
     def _handed(self, round: Round, most: float) -> list[Ticket]:
         end = int(min(round.handed + most, len(round.lanes)))

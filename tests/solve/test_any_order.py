@@ -167,3 +167,25 @@ def test_other_kinds_of_round_overlap_too(name, x64):
     if name != "smpso":
         feasible = [e.value for e in told if e.inequalities is None or e.inequalities <= 0]
         assert result.value == np.nanmin(feasible)
+
+
+def test_a_checkpoint_keeps_the_end_of_a_long_table(tmp_path, monkeypatch):
+    monkeypatch.setattr("jaxswarm.solve.evaluation_log._MOST_SAVED", 9 * 20)
+    search, values = toy.optimizer(), []
+    while not search.done:
+        values += map(toy.cost, toy.drive(search, rounds=3))
+        search.save(tmp_path / "search.npz")
+        search = js.load(tmp_path / "search.npz")
+    with pytest.warns(UserWarning, match="lacks the first"):
+        table = search.result().to_frame()
+    assert len(table) >= 20
+    assert table.value.tolist() == values[table.index[0] :]
+
+
+@pytest.mark.slow
+def test_evaluations_from_elsewhere_may_meet_the_target():
+    search = js.Optimizer(js.Real(0, 9), "pso", particles=3, evaluations=30, target=1)
+    for x in range(5):
+        search.add(x, x)
+    assert search.done
+    assert (search.result().status, search.evaluations) == (js.Status.TARGET, 0)

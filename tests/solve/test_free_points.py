@@ -1,6 +1,10 @@
 """`cache=True`, `check_first=True`, and constraints that come with the value."""
 
 import concurrent.futures
+import contextlib
+import fractions
+import math
+import types
 
 import jax.numpy as jnp
 import numpy as np
@@ -118,3 +122,40 @@ def test_a_compiled_objective_may_return_an_evaluation(vectorized):
     assert jnp.allclose(result.x, 0.5, atol=1e-3)
     with pytest.raises(ValueError, match="host=True"):
         result.to_frame()
+
+
+def test_a_repair_may_return_new_objects():
+    def repair(x):
+        return fractions.Fraction(int(x[0]), 3), types.SimpleNamespace(n=x[1])
+
+    def value(x):
+        return float(x[0]) + x[1].n
+
+    result = js.minimize(value, js.Integer(0, 3, 2), repair=repair, cache=True, host=True, **LIMITS)
+    swarm = result.state.swarm
+    assert swarm.personal_score.value.tolist() == [
+        value(repair(x)) for x in swarm.personal_best.T.round().clip(0, 3)
+    ]
+
+
+def test_a_resumed_search_skips_the_same_points(tmp_path):
+    options = {"inequalities": lambda x: 1 - x[0], "check_first": True, "cache": True}
+    expected, calls = solve(np.sum, js.Integer(-6, 6, 2), **options)[1], []
+
+    def cut(x):
+        calls.append(x)
+        if len(calls) % 7 == 0:
+            raise OSError
+        return x.sum()
+
+    for _ in range(7):
+        with contextlib.suppress(OSError):
+            solve(cut, js.Integer(-6, 6, 2), path=tmp_path / "search.db", **options)
+    np.testing.assert_array_equal(np.delete(calls, np.s_[6::7], 0), expected)
+
+
+def test_a_constraint_that_raises_is_reported_even_if_failures_are_skipped():
+    options = {"check_first": True, "on_error": "skip"}
+    with pytest.warns(UserWarning, match="constraint raised ValueError: "):
+        _, seen = solve(np.sum, inequalities=lambda x: -math.sqrt(x[0] - 0.5) * x, **options)
+    assert seen[:, 0].min() >= 0.5

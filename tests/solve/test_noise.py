@@ -112,3 +112,11 @@ def test_each_objective_gets_a_key_that_it_can_use():
     seed = given(lambda x, seed: 0)["seed"]
     assert type(seed) is int
     assert 0 <= seed < 2**31
+
+
+@pytest.mark.slow
+def test_a_few_more_evaluations_go_to_the_point_that_was_confirmed(tmp_path):
+    before = js.minimize(in_numpy, BOX, path=tmp_path / "search.db", **SMALL)
+    after = js.minimize(in_numpy, BOX, path=tmp_path / "search.db", **SMALL | {"evaluations": 403})
+    np.testing.assert_array_equal(after.x, before.x)
+    assert after.value == pytest.approx(after.to_frame().value[-17:].mean())

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import jaxswarm as js
+from jaxswarm.solve import resuming
 from tests import processes
 from tests.solve import toy
 from tests.solve.test_workers import is_gone
@@ -55,6 +56,7 @@ def test_trials_without_lockstep(path):
         with pytest.raises(OSError, match="power cut"):
             toy.on_host(first := Counted(70), **options)
         result = toy.on_host(second := Counted(), **options)
+        toy.assert_same(toy.on_host(Counted(0), **options), result)
     table = result.to_frame()
     assert table.value.tolist() == first.values + second.values
     assert table.groupby("trial").value.agg(["size", "min"]).T.values.tolist() == [
@@ -94,7 +96,7 @@ def test_another_space_is_refused_and_another_objective_warns(path):
     toy.on_host(path=path)
     with pytest.raises(ValueError, match=r"space\['layers'\]"):
         js.minimize(toy.cost, toy.SPACE | {"layers": js.Integer(1, 9)}, host=True, path=path)
-    with pytest.warns(UserWarning, match="objective's code or args"):
+    with pytest.warns(UserWarning, match="code or args"):
         toy.on_host(lambda point: 0.0, path=path)
 
 
@@ -126,16 +128,20 @@ def test_a_file_that_is_foreign_damaged_newer_or_in_use(path):
 
 
 DRIVER = """
-import os, sys, time, jaxswarm as js
+import ctypes, os, time, jaxswarm as js
 
 def simulate(x):
+    if not os.path.exists("held"):  # Compiled code may hold the GIL, and never return.
+        with open("held", "a") as held:
+            held.write(f"{os.getpid()}\\n")
+        ctypes.PyDLL(None).sleep(60)
     time.sleep(0.02)
     with open("calls", "a") as calls:
         calls.write(f"{os.getpid()} {float(x.sum())!r}\\n")
     return x.sum()
 
 js.minimize(simulate, js.Real(0, 1, 9), algorithm="pso", particles=5, evaluations=200, host=True,
-            workers=3, lockstep=False, path="search.db")
+            workers=4, lockstep=False, path="search.db")
 """
 
 
@@ -149,9 +155,32 @@ def test_a_killed_driver_loses_only_what_was_in_flight_and_leaves_no_worker(path
         time.sleep(0.01)
     driver.kill()
     assert driver.wait() < 0
-    assert all(is_gone(int(line.split()[0])) for line in set(calls.read_text().splitlines()))
+    lines = (calls.read_text() + path.with_name("held").read_text()).splitlines()
+    assert all(map(is_gone, {int(line.split()[0]) for line in lines}))
     processes.python("-c", DRIVER, cwd=path.parent)
     made = [float(line.split()[1]) for line in calls.read_text().splitlines()]
     logged = js.load(path).result().to_frame().value
-    assert len(logged) == 200 <= len(made) <= 203
+    assert len(logged) == 200 <= len(made) <= 204
     assert np.isin(made, logged).all()
+
+
+def shifted(by):
+    return lambda x: x - by
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (lambda x: sum(v**2 for v in x), lambda x: sum(abs(v) for v in x)),
+        (lambda x: x @ [1, 1, 1], lambda x: x @ [3, 3, 3]),
+        (lambda x, c=1: c * x, lambda x, c=3: c * x),
+        (shifted(1), shifted(np.ones(2))),
+    ],
+)
+def test_a_change_in_a_function_or_a_constraint_is_seen(before, after):
+    def digests(function):
+        problems = js.Problem(function, toy.SPACE), js.Problem(abs, toy.SPACE, equalities=function)
+        return list(map(resuming._digest, problems))
+
+    assert digests(before) == digests(before)
+    assert not set(digests(before)) & set(digests(after))

@@ -35,10 +35,12 @@ def misbehaving(folder, faults):
                 (folder / fault).mkdir()
                 if fault == "raise":
                     raise ArithmeticError("the mesh is inverted")
-                if fault == "die" and os.getpid() != driver:
+                if fault == "orphan":
+                    os.system("sleep 60 &")  # It inherits the worker's pipes.
+                if fault in ("die", "orphan") and os.getpid() != driver:
                     os._exit(1)
                 if fault == "spawn":
-                    child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(60)"])
+                    child = subprocess.Popen(["sleep", "60"], start_new_session=True)
                     (folder / "processes").write_text(f"{os.getpid()} {child.pid}")
                 time.sleep(60)
         return float(x.sum())
@@ -67,7 +69,7 @@ def test_our_processes_take_a_lambda_import_no_jax_and_do_not_change_the_answer(
 
 @pytest.mark.parametrize("lockstep", [True, False])
 def test_a_worker_that_hangs_or_dies_is_replaced(lockstep, tmp_path):
-    objective = misbehaving(tmp_path, ["raise", "die", "spawn"])
+    objective = misbehaving(tmp_path, ["raise", "die" if lockstep else "orphan", "spawn"])
     with pytest.warns(UserWarning, match="3 of 40 evaluations failed"):
         result = solve(objective, workers=2, timeout=1.5, on_error="skip", lockstep=lockstep)
     assert failures(result) == [
@@ -88,6 +90,18 @@ def test_by_default_an_exception_in_a_worker_propagates_with_the_best_so_far(tmp
     with pytest.raises(ArithmeticError, match="inverted") as caught:
         solve(lambda x: calls.pop() if calls else fails(x), timeout=60)
     assert caught.value.result.value == 1
+
+
+def test_an_exception_that_cannot_be_unpickled_keeps_its_message():
+    class Coded(Exception):
+        def __init__(self, code, log):
+            super().__init__(f"{log} ({code})")
+
+    def objective(x):
+        raise Coded(3, "no mesh")
+
+    with pytest.raises(RuntimeError, match=r"Coded: no mesh \(3\)"):
+        solve(objective, workers=1)
 
 
 def test_what_cannot_be_sent_to_a_process_is_an_error_even_when_failures_are_skipped():

@@ -121,9 +121,16 @@ class Confirm(Closing):
             planned = jnp.where(left <= reserve + planned, left, planned)
 
         def begin(race: Race) -> Race:
-            empty = Means.empty(race.heats.score), Means.empty(race.final.score)
-            fresh = race.replace(points=_candidates(swarm, ctx), heats=empty[0], final=empty[1])
-            return fresh.replace(planned=planned, winner=jnp.int32(0), last=used + planned)
+            races = planned >= _FEWEST_FOR_A_RACE
+            fresh = race.replace(
+                points=_candidates(swarm, races, ctx),
+                heats=Means.empty(race.heats.score),
+                final=Means.empty(race.final.score),
+                winner=jnp.int32(0),
+            )
+            # A few samples just after it has closed are best added to those of the last winner.
+            goes_on = ~races & (used <= race.last + planned) & (race.final.count[0] > 0)
+            return lanes.select(goes_on, race, fresh).replace(planned=planned, last=used + planned)
 
         idle = race.replace(planned=jnp.int32(0), taken=jnp.int32(0))
         due &= ranking.usable(swarm.leader_score) | ends
@@ -158,7 +165,9 @@ class Confirm(Closing):
             heats=heats,
             final=race.final.adding(score, (active & ~racing)[None]),
             rival=rival,
-            winner=jnp.where(ranking.better(handicapped, favourite.score), rival, 0),
+            winner=jnp.where(
+                racing, ranking.better(handicapped, favourite.score) * rival, race.winner
+            ),
             taken=race.taken + active.sum(dtype=jnp.int32),
         )
 
@@ -171,7 +180,7 @@ class Confirm(Closing):
         return lanes.select(sound, measured, kept)
 
 
-def _candidates(swarm: Swarm, ctx: Context) -> Array:
+def _candidates(swarm: Swarm, races: Array, ctx: Context) -> Array:
     """(D, C): the favourite, the leader and the best personal bests."""
     ranked = lanes.take(swarm.personal_best, ranking.order(swarm.personal_score))
     others = lanes.take(ranked, jnp.arange(_FIELD - 2) % ctx.particles)
@@ -182,7 +191,7 @@ def _candidates(swarm: Swarm, ctx: Context) -> Array:
     else:
         middle, known = ranked[:, : max(ctx.particles // 2, 1)].mean(1), jnp.bool(True)
     # A point that no one has evaluated is put forward only if a race will test it.
-    known &= ctx.evaluations >= 9 * _FEWEST_FOR_A_RACE
+    known &= races
     middle = lanes.clip(middle, ctx.box.low[:, 0], ctx.box.high[:, 0])
     favourite = jnp.where(known & spaces.continuous(ctx.space), middle, swarm.leader)
     return lanes.join(favourite[:, None], swarm.leader[:, None], others)

@@ -96,7 +96,7 @@ class Pool(Generic[J]):
         self._flights: dict[Future[Any], _Flight[J]] = {}
         self._events: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._changed = threading.Event()
-        self._jobs_put = self._jobs_over = 0
+        self._jobs_put = self._jobs_over = self._broken = 0
         self._shows_running = isinstance(self._executor, ThreadPoolExecutor | ProcessPoolExecutor)
         self._trusts_clocks, self._warning = True, ""
         if rules.executor is None:
@@ -249,10 +249,11 @@ class Pool(Generic[J]):
             raise CancelledError("the executor cancelled some evaluations")
         if flight.executor is self._own or not _is_death(future.exception()):
             return future.result()
-        # A broken pool fails its whole queue. Those that were not seen to run are not to blame.
-        if hasattr(flight.executor, "_max_workers") and flight.running == math.inf:
+        if (size := getattr(flight.executor, "_max_workers", None)) is not None:
             self._replace(flight.executor)
-            return None
+            self._broken += 1
+            if self._broken > size:  # A broken pool fails its whole queue, in order.
+                return None
         return flight.submitted, time.time() - flight.submitted, None, "its worker died"
 
 

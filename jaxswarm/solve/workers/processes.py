@@ -5,9 +5,11 @@ A loky pool breaks as a whole when one of its processes dies, so each worker is 
 
 import concurrent.futures
 import contextlib
+import math
 import os
 import queue
-import signal
+import subprocess
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
@@ -21,6 +23,7 @@ from loky import process_executor
 from . import task as remote
 from .task import Report
 
+_POLL_SECONDS = 0.5
 _THREADS = "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS"
 
 cloudpickle.register_pickle_by_value(remote)
@@ -76,12 +79,29 @@ def _environment(count: int) -> dict[str, str]:
     return unset | {"JAX_ENABLE_X64": str(int(jax.enable_x64.value))}
 
 
+def _guard(process: int) -> subprocess.Popen[bytes] | None:
+    """A shell that kills a worker's session when its input ends, as it does if this process dies.
+
+    The worker's own watching thread cannot run while compiled code holds the GIL.
+    """
+    if not hasattr(os, "setsid"):
+        return None
+    script = f"read line; kill -s KILL -- -{process}; pkill -KILL -s {process}"
+    return subprocess.Popen(
+        ["/bin/sh", "-c", script],
+        stdin=subprocess.PIPE,
+        start_new_session=True,
+        stderr=subprocess.DEVNULL,
+    )
+
+
 class _Worker:
     def __init__(self, pickled: bytes, environment: dict[str, str], timeout: float | None) -> None:
         self._pickled, self._environment, self._timeout = pickled, environment, timeout
         self._pool: Any = None
         self._process: int | None = None
-        self._closed = False
+        self._guard: subprocess.Popen[bytes] | None = None
+        self._closed, self._killing = False, threading.Lock()
 
     def start(self) -> None:
         self._pool = pool = loky.ProcessPoolExecutor(
@@ -90,7 +110,9 @@ class _Worker:
         try:
             if self._closed:
                 raise concurrent.futures.CancelledError
-            self._process = pool.submit(remote.load, self._pickled).result()
+            self._process = process = pool.submit(os.getpid).result()
+            self._guard = _guard(process)
+            pool.submit(remote.load, self._pickled).result()
         except BaseException as error:
             self._kill()
             error.add_note("It arose while a worker process was loading the objective.")
@@ -105,23 +127,44 @@ class _Worker:
             self._kill()
             self.start()
             future = self._pool.submit(task)
-        began = time.time()
-        if not concurrent.futures.wait([future], self._timeout).done:
-            report = remote.timed_out(began, self._timeout or 0)
-        elif isinstance(future.exception(), process_executor.TerminatedWorkerError):
-            report = began, time.time() - began, None, "its worker died"
-        else:
+        began, end = time.time(), time.monotonic() + (self._timeout or math.inf)
+        while not future.done() and (left := end - time.monotonic()) > 0 and not self._has_died():
+            concurrent.futures.wait([future], min(left, _POLL_SECONDS))
+        if future.done() and not isinstance(
+            future.exception(), process_executor.TerminatedWorkerError
+        ):
             return future.result()
+        if future.done() or self._has_died():
+            report: Report = began, time.time() - began, None, "its worker died"
+        else:
+            report = remote.timed_out(began, self._timeout or 0)
         self._kill()
         return report
 
+    def _has_died(self) -> bool:
+        """loky does not notice while a program that the process started holds its pipes."""
+        if self._process is None or not hasattr(os, "waitid"):
+            return False
+        try:
+            return (
+                os.waitid(os.P_PID, self._process, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None
+            )
+        except ChildProcessError:
+            return True
+
     def _kill(self) -> None:
-        pool, process, self._pool, self._process = self._pool, self._process, None, None
-        if process is not None and hasattr(os, "killpg"):
-            with contextlib.suppress(OSError):
-                os.killpg(process, signal.SIGKILL)
+        with self._killing:
+            pool, guard, self._pool, self._guard, self._process = (
+                self._pool,
+                self._guard,
+                None,
+                None,
+                None,
+            )
         if pool is not None:
-            pool.shutdown(kill_workers=True)
+            pool.shutdown(kill_workers=True)  # First, while its descendants can still be traced.
+        if guard is not None:
+            guard.communicate(b"\n")
 
     def close(self) -> None:
         self._closed = True

@@ -1,6 +1,6 @@
 """What runs on a worker.
 
-It imports only the standard library, and our own processes get it by value, so that they start
+It imports nothing of the package, and our own processes get it by value, so that they start
 without importing JAX unless the objective does.
 """
 
@@ -31,10 +31,22 @@ def attempt(functions: Any, calls: list[Call], skip: bool) -> Report:
     try:
         returned = [listed[index](x, *args, **keywords) for index, x, keywords in calls]
     except (Exception, SystemExit) as error:
+        failure = f"{type(error).__name__}: {error}".removesuffix(": ")
+        if not skip and functions is None and not _can_travel(error):
+            raise RuntimeError(failure) from error
         if not skip:
             raise
-        failure = f"{type(error).__name__}: {error}".removesuffix(": ")
     return began, time.perf_counter() - clock, returned, failure
+
+
+def _can_travel(error: BaseException) -> bool:
+    import cloudpickle
+
+    try:
+        pickle.loads(cloudpickle.dumps(error))
+    except Exception:
+        return False
+    return True
 
 
 def timed_out(began: float, timeout: float) -> Report:
@@ -81,7 +93,6 @@ def begin(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def load(pickled: bytes) -> int:
-    """Keep the functions that the parent has pickled, and return this process's number."""
+def load(pickled: bytes) -> None:
+    """Keep the functions that the parent has pickled."""
     vars(sys)[_HOME] = pickle.loads(pickled)
-    return os.getpid()
