@@ -11,7 +11,7 @@ from .tasks import TASKS
 PARTS = "budgets", "overhead", "workers", "failures", "noise"
 PAGE = "appendix/simulators.md"
 TIMED = ["Branin, 2-D", "Support vectors, 6-D mixed", "Different powers (f14), 20-D"]
-SEEDS, NOISY_SEEDS = 15, 60
+SEEDS, NOISY_SEEDS = 15, 40
 
 
 def _budgets(quick: bool) -> str:

@@ -28,16 +28,20 @@ def ours(seed: int, budget: int, algorithm: str | None) -> tuple[float, bool]:
     return true, abs(result.value - true) <= 1.96 * result.standard_error
 
 
-def cma_mean(seed: int, budget: int) -> float:
-    """The true value at the mean of pycma's distribution, when the budget ends."""
+def cma_mean(seed: int, budget: int, handled: bool) -> float:
+    """The true value at pycma's mean when the budget ends, with or without its noise handler."""
     import cma
 
     centre, rng = _centre(seed), np.random.default_rng([seed, 1])
-    options = {"bounds": [-EDGE, EDGE], "seed": seed + 1, "verbose": -9}
-    search = cma.CMAEvolutionStrategy(rng.uniform(-4, 4, DIM), 2, options)
-    while search.countevals < budget:
-        points = search.ask()
-        search.tell(points, [np.sum((x - centre) ** 2) + rng.normal() for x in points])
+    never = dict.fromkeys(("tolx", "tolfun", "tolfunhist", "tolxstagnation"), 0)
+    options = {"seed": seed + 1, "verbose": -9, "maxfevals": budget, "maxiter": budget, **never}
+    _, search = cma.fmin2(
+        lambda x: np.sum((x - centre) ** 2) + rng.normal(),
+        rng.uniform(-4, 4, DIM),
+        2,
+        options | {"tolstagnation": budget},
+        noise_handler=cma.NoiseHandler(DIM, maxevals=[1, 1, 30]) if handled else None,
+    )
     return float(np.sum((search.result.xfavorite - centre) ** 2))
 
 
@@ -50,6 +54,7 @@ def report(seeds: int, budgets: tuple[int, ...]) -> str:
             rows.append(
                 [f"{budget:,}", name, *np.quantile(true, [0.5, 0.9]), f"{covered.mean():.0%}"]
             )
-        true = np.array([cma_mean(seed, budget) for seed in range(seeds)])
-        rows.append([f"{budget:,}", "The mean of `cma`", *np.quantile(true, [0.5, 0.9]), ""])
+        for name, handled in ("The mean of `cma`", False), ("With its `NoiseHandler`", True):
+            true = np.array([cma_mean(seed, budget, handled) for seed in range(seeds)])
+            rows.append([f"{budget:,}", name, *np.quantile(true, [0.5, 0.9]), ""])
     return table(["Evaluations", "Solver", "Median true value", "90th centile", "Covered"], rows)

@@ -17,6 +17,7 @@ from .._model.config import InitialPoints
 from .._model.recipes import as_algorithm
 from . import description, feedback, float64, in_flight, noise
 from .description import Arrays
+from .shapes import Shapes
 from .tracker import Tracker
 from .trial import Trial, without_checks
 
@@ -84,7 +85,7 @@ def restored(
     algorithm: Any,
     record: Any,
     repairs: bool,
-    shapes: feedback.Shapes,
+    shapes: Shapes,
     pending: int = 0,
 ) -> Tracker:
     """What `contents` gave. `space` to `record` stand in for what no file holds, or are None."""

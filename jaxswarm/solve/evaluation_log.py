@@ -11,7 +11,7 @@ from .._base import checks
 from .._model import Evaluation
 from ..spaces.base import is_space
 from . import feedback
-from .feedback import Shapes
+from .shapes import Shapes
 
 _BLOCK = 1024  # Entries that are gathered before they become arrays.
 _MOST_NUMBERS = 2**25  # In memory. A cheap objective can make millions of evaluations.

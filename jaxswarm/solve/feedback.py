@@ -1,7 +1,5 @@
 """Values and constraints that plain Python computed, checked and kept in float64."""
 
-import copy
-import threading
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -12,7 +10,6 @@ from .._engine.ask_tell import Feedback
 from .._model import Evaluation, Problem, conversions
 
 NAMES = "values", "inequalities", "equalities"
-_noting = threading.Lock()
 
 Layout = tuple[tuple[int, ...] | None, ...]
 """The shape of one point's entry under each of `NAMES`, or None where there are no entries."""
@@ -193,51 +190,6 @@ def column(name: str, entries: list[Any], several: bool) -> list[Any]:
         except (TypeError, ValueError) as error:
             raise type(error)(f"{name}[{i}]: {error}") from None
     return done
-
-
-class Shapes:
-    """The shapes that all of a search's evaluations have. Until one shows them, a guess."""
-
-    def __init__(self) -> None:
-        self.sample: Evaluation | None = None
-        self.layout: Layout = (), None, None
-        self.is_sure = False
-
-    def note(self, evaluation: Evaluation) -> None:
-        """Learn from an evaluation, or refuse one whose numbers differ from the others'."""
-        if self.is_sure:
-            check(evaluation, self.layout)
-            return
-        with _noting:  # A pool's thread notes reports while the search notes points that it checks.
-            pairs = zip(self.sample or evaluation, evaluation, strict=True)
-            sample = Evaluation(*(max(pair, key=_evidence) for pair in pairs))
-            layout = tuple(None if entry is None else entry.shape for entry in sample)
-            check(evaluation, layout)
-            is_sure = not any(isinstance(entry, Failed) for entry in sample)
-            vars(self).update(sample=sample, layout=layout, is_sure=is_sure)
-
-    def note_all(self, evaluations: Iterable[Evaluation]) -> None:
-        """`note` for several, or else for none."""
-        trial = copy.copy(self)
-        for evaluation in evaluations:
-            trial.note(evaluation)
-        vars(self).update(vars(trial))
-
-
-def _evidence(entry: Any) -> float:
-    return sum(entry.shape or (-1,)) if isinstance(entry, Failed) else np.inf
-
-
-def check(evaluation: Evaluation, layout: Layout) -> None:
-    """Refuse an evaluation with more or fewer numbers than the others."""
-    for name, entry, shape in zip(NAMES, evaluation, layout, strict=True):
-        own = None if entry is None else entry.shape
-        if own != shape and not isinstance(entry, Failed):
-            has, had = (f"no {name}" if s is None else f"{name} of shape {s}" for s in (own, shape))
-            raise ValueError(
-                f"one point has {has} and an earlier one {had}; give the same number for "
-                "every point"
-            )
 
 
 def batched(evaluated: Mapping[int, Evaluation], layout: Layout, size: int) -> Feedback:

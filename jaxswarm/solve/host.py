@@ -14,12 +14,12 @@ from .._model.closing import closing_of
 from . import repairing, results
 from .calls import Functions
 from .evaluation_log import Entry, EvaluationLog
-from .feedback import Shapes
 from .host_options import HostOptions
 from .jobs import Job, Source
 from .monitor import Monitor
 from .pace import Pace
 from .resuming import Saved
+from .shapes import Shapes
 from .tracker import Tracker
 from .trial import Trial
 from .workers import task

@@ -7,7 +7,6 @@ dies.
 
 import contextlib
 import json
-import sqlite3
 import threading
 from collections.abc import Iterator
 from typing import Any
@@ -45,6 +44,8 @@ class Journal:
     """An open file, which any thread may write to."""
 
     def __init__(self, path: PathLike, create: bool) -> None:
+        import sqlite3  # Some builds of Python lack it, and the rest of the package needs none.
+
         self.path, self._lock = path, threading.Lock()
         file = files.expanded(path)
         if not file.parent.is_dir():
@@ -79,6 +80,8 @@ class Journal:
 
     @contextlib.contextmanager
     def _naming(self) -> Iterator[None]:
+        import sqlite3
+
         try:
             with self._lock:
                 yield

@@ -14,6 +14,7 @@ from .._model import Algorithm, Config, Evaluation, Problem, Result
 from .._model.options import OptimizerOptions
 from . import checkpoint, feedback, float64, journal, keywords, noise, repairing, results, resuming
 from .evaluation_log import Entry, EvaluationLog
+from .shapes import Shapes
 from .tracker import Ticket, Tracker
 from .trial import Trial, without_functions
 
@@ -63,9 +64,7 @@ class Optimizer:
                 algorithm, limits["particles"] = keywords.host_default(problem, options, None)
             config = keywords.configure(problem, algorithm, limits)
             config = noise.guarded(config) if default else config
-        self._begin(
-            Tracker(Trial(config, random.as_key(seed)), feedback.Shapes()), repairing.of(problem)
-        )
+        self._begin(Tracker(Trial(config, random.as_key(seed)), Shapes()), repairing.of(problem))
 
     def _begin(self, tracker: Tracker, repair: repairing.Repair | None) -> None:
         self._tracker, self._repair, self._log = tracker, repair, EvaluationLog(tracker.shapes)
@@ -292,9 +291,7 @@ class Optimizer:
             else npz.read(path, checkpoint.KIND, checkpoint.FORMAT)[1:]
         )
         given = space, algorithm, record, bound is not None
-        optimizer._begin(
-            checkpoint.restored(path, fields, arrays, *given, feedback.Shapes()), bound
-        )
+        optimizer._begin(checkpoint.restored(path, fields, arrays, *given, Shapes()), bound)
         with checkpoint.naming(path):
             optimizer._resume(fields, arrays, saved)
         return optimizer

@@ -17,8 +17,8 @@ from .._model import Algorithm, Config, Problem
 from .._model.problem import given_args, listed
 from . import checkpoint, float64, noise
 from .evaluation_log import Entry, EvaluationLog
-from .feedback import Shapes
 from .journal import Journal
+from .shapes import Shapes
 from .tracker import Tracker
 
 _FIXED = "particles", "history", "every", "generator"

@@ -19,7 +19,7 @@ import numpy as np
 from .._engine.transitions import START
 from .._model import Evaluation, Result, Status
 from . import feedback, labelling
-from .feedback import Shapes
+from .shapes import Shapes
 from .trial import Trial
 
 

@@ -4,6 +4,7 @@ import re
 import pytest
 
 from benchmarks import catalogue, changing, report
+from benchmarks.simulators.__main__ import PARTS
 from benchmarks.speed.tables import TABLES
 
 # The blocks whose names are worked out when a benchmark runs, by the file that publishes them.
@@ -11,6 +12,7 @@ COMPUTED = {
     "changing.py": list(changing.TABLES),
     "combinatorial.py": ["shops", "trees", "tours"],
     "league.py": ["shifted", "rotated"],
+    "simulators/__main__.py": [f"simulators-{part}" for part in PARTS],
     "speed/__main__.py": list(TABLES),
 }
 
