@@ -46,6 +46,16 @@ def measure(seed: int, median: float, seconds: float, **options: Any) -> tuple[f
     return busy, frame.value[stop <= end].min(), int((stop <= end).sum())
 
 
+def _side_by_side(seed: int, median: float, seconds: float, options: dict[str, Any]) -> list[Any]:
+    """The figures without lockstep and with it, over the same seconds."""
+
+    def one(lockstep: bool) -> tuple[float, float, int]:
+        return measure(seed, median, seconds, lockstep=lockstep, **options)
+
+    with ThreadPoolExecutor(2) as both:
+        return list(both.map(one, (False, True)))
+
+
 def report(seeds: int, counts: tuple[int, ...]) -> str:
     """A row for each case and number of workers."""
     rows = []
@@ -54,10 +64,7 @@ def report(seeds: int, counts: tuple[int, ...]) -> str:
             given = options | {"workers": workers}
             measure(0, median, 0.5, lockstep=False, **given)  # To compile.
             measure(0, median, 0.5, lockstep=True, **given)
-            runs = [
-                [measure(seed, median, seconds, lockstep=mode, **given) for mode in (False, True)]
-                for seed in range(seeds)
-            ]
+            runs = [_side_by_side(seed, median, seconds, given) for seed in range(seeds)]
             busy, value, count = np.array(runs).transpose(2, 0, 1)
             shares = [f"{np.median(b):.0%} ({b.min():.0%})" for b in busy.T]
             counted = "{:.0f} / {:.0f}".format(*np.median(count, 0))
