@@ -41,8 +41,8 @@ class EvaluationLog:
         failures: What went wrong, by the entry's index.
     """
 
-    def __init__(self, shapes: Shapes, count: int = 0) -> None:
-        self.count, self.failures = count, dict[int, str]()
+    def __init__(self, shapes: Shapes) -> None:
+        self.count, self.failures = 0, dict[int, str]()
         self._shapes, self._recent = shapes, list[Entry]()
         self._blocks: collections.deque[Columns] = collections.deque()
 

@@ -74,8 +74,7 @@ class Source:
     def remember(self, entries: list[Entry]) -> None:
         """Fill the cache with evaluations that were saved."""
         if self._cache is not None and entries:
-            decoded = self.tracker.trial.decoded(np.stack([e.position for e in entries], 1))
-            batch = labelling.batch(self._problem.space, decoded, list(range(len(entries))))
+            batch = self.tracker.trial.points(np.stack([e.position for e in entries], 1))
             for entry, point in zip(entries, labelling.one_by_one(batch), strict=True):
                 self._cache.see(point)
                 self._cache.known[cache.key_of(self._repaired(point))] = entry.evaluation
@@ -201,14 +200,7 @@ class Source:
             limits = job.limits or [self._functions.failed_limits] * count
             evaluations = [feedback.no_value(self._several, each) for each in limits]
         return [
-            Entry(
-                self.number,
-                t.round.positions[:, t.lane],
-                evaluation,
-                start,
-                seconds / count,
-                failure,
-            )
+            Entry(self.number, t.position, evaluation, start, seconds / count, failure)
             for t, evaluation in zip(job.tickets, evaluations, strict=True)
         ]
 

@@ -79,7 +79,8 @@ def minimize(
         >>> print(best.x.round(3))
         [1. 1. 1.]
     """
-    checks.known_options("minimize", options, signatures.keywords(minimize))
+    known = signatures.keywords(minimize)
+    checks.known_options("minimize", options, known)
     monitor, key = Monitor(progress, callback, time_limit), random.as_key(seed)
     problem = _problem(objective, space, keywords.only(options, keywords.PROBLEM_KEYWORDS))
     on_host = {"executor": executor, "workers": workers, "lockstep": lockstep, "timeout": timeout}
@@ -91,7 +92,7 @@ def minimize(
         rules = host_options.checked(problem, **on_host)
         return _on_host(problem, algorithm, key, dict(options), monitor, rules, path)
     for name, value in (on_host | {"path": path}).items():
-        if value != signatures.keywords(minimize)[name].default:
+        if value != known[name].default:
             raise ValueError(f"{name} is for functions in plain Python; pass host=True with it")
     config = noise.guarded(keywords.configure(problem, algorithm, options))
     method = method_for(polish, config)

@@ -195,9 +195,7 @@ class Optimizer:
         for ticket, evaluation in zip(tickets, evaluations, strict=True):
             start = self._handed.pop(ticket.number, np.nan)
             self._tracker.give(ticket, evaluation)
-            self._log.add(
-                Entry(0, ticket.round.positions[:, ticket.lane], evaluation, start, now - start)
-            )
+            self._log.add(Entry(0, ticket.position, evaluation, start, now - start))
         self._asked = [ticket for ticket in self._asked if ticket.number in self._tracker.waiting]
         self._tracker.settle()
 

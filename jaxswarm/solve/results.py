@@ -31,8 +31,6 @@ def of(
     )
 
     def points(positions: np.ndarray) -> object:
-        count = positions.shape[1]
-        batch = labelling.batch(space, trial.decoded(positions), list(range(count)))
-        return repairing.in_batch(batch, (count,), repair)
+        return repairing.in_batch(trial.points(positions), positions.shape[1:], repair)
 
     return with_fields(result, _log=View(log, space, points, trials))

@@ -23,10 +23,11 @@ def giver(objective: Any) -> Callable[[np.ndarray], dict[str, Any]]:
     and some JAX code needs; so an objective that names JAX and seeds no NumPy generator gets that.
     """
     try:
-        parameters = set(inspect.signature(objective).parameters)
+        parameters = dict(inspect.signature(objective).parameters)
     except (TypeError, ValueError):
-        parameters = set()
-    if "seed" in parameters and "key" not in parameters and not _takes_any(objective):
+        parameters = {}
+    takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters.values())
+    if "seed" in parameters and "key" not in parameters and not takes_any:
         return lambda words: {"seed": int(words[0] ^ words[1]) >> 1}
     names = set(_names(objective, _package(objective), set()))
     settings = jax.config.values
@@ -35,10 +36,6 @@ def giver(objective: Any) -> Callable[[np.ndarray], dict[str, Any]]:
     if names & _NUMPY or (plain_works and not names & _JAX):
         return lambda words: {"key": words.copy()}
     return lambda words: {"key": random.as_key(words)}
-
-
-def _takes_any(function: Any) -> bool:
-    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
 
 
 def _package(thing: Any) -> str:

@@ -61,6 +61,11 @@ class Ticket(NamedTuple):
     round: Round
     lane: int
 
+    @property
+    def position(self) -> np.ndarray:
+        """(D,)."""
+        return self.round.positions[:, self.lane]
+
 
 class Answer(NamedTuple):
     """A point's evaluation. One that is `free` does not count against the budget."""
@@ -282,9 +287,7 @@ class Tracker:
                 pooled = pooled[size:]
         if self._hurried:
             trial.hurry(True)
-        pending = (
-            [t.round.positions[:, t.lane] for t in self.waiting.values()] if trial.models else []
-        )
+        pending = [ticket.position for ticket in self.waiting.values()] if trial.models else []
         trial.correct(self.shapes.layout)
         trial.tell(_by_lane(told), sum(a.free for a in told), pending, skips, self.streak >= 0)
         following = self._round_of(trial, self.numbered)
@@ -338,4 +341,4 @@ def _by_lane(answers: list[Answer]) -> dict[int, Evaluation]:
 
 
 def _positions(answers: list[Answer]) -> np.ndarray:
-    return np.stack([a.ticket.round.positions[:, a.ticket.lane] for a in answers], 1)
+    return np.stack([answer.ticket.position for answer in answers], 1)

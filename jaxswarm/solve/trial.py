@@ -74,9 +74,10 @@ class Trial:
         self.layout: Layout | None = None
         self.log = history_log.HistoryLog(config)
         self._key = float64.moved_to_cpu(key)
-        self.phases = with_phases(config).algorithm.phases
+        algorithm = with_phases(config).algorithm
+        self.phases = algorithm.phases
         self.models = any(phase._models for phase in self.phases)
-        self.pooling = ask_tell.pooling(with_phases(config).algorithm)
+        self.pooling = ask_tell.pooling(algorithm)
         self._closing = closing_of(config.algorithm)
         self._reserve = self._closing.reserve(config.setting) if self._closing else 0
         self._in_flight = _FEWEST_PENDING * math.ceil(max(in_flight, 1) / _FEWEST_PENDING)
@@ -171,6 +172,11 @@ class Trial:
         encoding, space = self._on_device.algorithm.encoding, self._on_device.problem.space
         with float64.on_cpu():
             return self._programs(ask_tell.decode, encoding, space, positions, tag=positions.shape)
+
+    def points(self, positions: np.ndarray) -> Any:
+        """The labelled points of (D, K) positions, along a leading axis."""
+        lanes = list(range(positions.shape[1]))
+        return labelling.batch(self.config.problem.space, self.decoded(positions), lanes)
 
     def noise_key(self) -> np.ndarray:
         """The words of this round's key, the same that a compiled run gives a noisy objective."""
@@ -315,9 +321,9 @@ class Trial:
         fresh.cursor = _filled(fresh.cursor, self.cursor)
         vars(self).update(vars(fresh))
 
-    def under(self, config: Config, in_flight: int = 0) -> "Trial":
+    def under(self, config: Config) -> "Trial":
         """This trial under a config that differs in its limits alone."""
-        trial = Trial(config, self._key, in_flight or self._in_flight)
+        trial = Trial(config, self._key, self._in_flight)
         trial.place, trial.layout = self.place, self.layout
         if self.started:
             trial.log.write(0, self.log.read(self.rows))

@@ -8,10 +8,9 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import Array
 
-from .base import Space, is_space
+from .base import Space
 from .conditional import Conditional, Unfolded
 from .discrete import Choice, Integer, Permutation
 from .simplex import Simplex
@@ -24,13 +23,6 @@ def features(space: Any, positions: Array) -> Array:
         return jnp.concatenate(list(_walk(space, _Reader(position))))
 
     return jax.vmap(one, 1, 1)(positions)
-
-
-def unordered(space: Any) -> np.ndarray:
-    """(D,): the coordinates that pick an option, along which no value is nearer than another."""
-    leaves = jax.tree.leaves(space, is_leaf=is_space)
-    elements = [element for member in leaves for element in member._elements()]
-    return np.repeat([isinstance(e, Choice) for e in elements], [e.size for e in elements])
 
 
 class _Reader:

@@ -12,7 +12,7 @@ from .._base import checks
 from .._base.pytree import Node
 from .base import Space, arrays_like, is_space, members
 from .conditional import Conditional, opened
-from .discrete import Integer
+from .discrete import Choice, Integer
 from .real import Real
 from .simplex import Simplex
 
@@ -117,6 +117,11 @@ def _each_coordinate(space: Any, holds: Callable[[Space], bool]) -> np.ndarray:
 def continuous(space: Any) -> np.ndarray:
     """(D,): the coordinates along which a gradient means something."""
     return _each_coordinate(space, lambda s: isinstance(s, Real | Simplex) and not s.stepped)
+
+
+def unordered(space: Any) -> np.ndarray:
+    """(D,): the coordinates that pick an option, along which no value is nearer than another."""
+    return _each_coordinate(space, lambda s: isinstance(s, Choice))
 
 
 def share_coordinates(space: Any, other: Any) -> bool:

@@ -11,7 +11,8 @@ from ... import lanes, ranking
 from ..._base.pytree import Node
 from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
-from ...spaces.features import features, unordered
+from ...spaces.features import features
+from ...spaces.tree import unordered
 from . import inner_swarm
 from .acquisition import LAST_RESORT, Acquisition
 from .process import Fit, Posterior

@@ -125,8 +125,8 @@ class Pool(Generic[J]):
         self._changed.wait(_POLL_SECONDS)
         self._changed.clear()
         if self._warning:
-            checks.warn(vars(self).pop("_warning"))
-            self._warning = ""
+            warning, self._warning = self._warning, ""
+            checks.warn(warning)
 
     def drop_queued(self) -> None:
         """Begin no more jobs."""

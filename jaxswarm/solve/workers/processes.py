@@ -40,7 +40,8 @@ class Processes:
                 f"the objective, a constraint or args cannot be sent to another process ({error}); "
                 "create such things inside the function, or pass executor=ThreadPoolExecutor(n)"
             ) from error
-        self._workers = [_Worker(pickled, _environment(count), timeout) for _ in range(count)]
+        environment = _environment(count)
+        self._workers = [_Worker(pickled, environment, timeout) for _ in range(count)]
         self._threads = ThreadPoolExecutor(count, "jaxswarm")
         self._idle: queue.SimpleQueue[_Worker] = queue.SimpleQueue()
         for one in self._workers:
