@@ -1,6 +1,5 @@
 """The calls that evaluate a point or a batch in plain Python, and reading what they return."""
 
-import math
 from typing import Any
 
 import jax
@@ -62,13 +61,6 @@ class Functions:
         self, returned: Any, limits: list[Limits], size: int | None
     ) -> list[Evaluation]:
         """For each point, from what the objective returned and from its constraints."""
-        if (
-            size is None
-            and isinstance(returned, float)
-            and math.isfinite(returned)
-            and not self._several
-        ):
-            return [Evaluation(np.float64(returned), *limits[0])]
         parts = returned if isinstance(returned, Evaluation) else Evaluation(returned)
         columns = [
             [None] * (size or 1) if i and entry is None else self._column(i, entry, size)

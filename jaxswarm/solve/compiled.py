@@ -25,12 +25,11 @@ from .._engine.loop import Engine
 from .._model import Config, History, Result, State, Status, history
 from .._model.closing import Closing, closing_of
 from . import history_log, polish
-from .monitor import Monitor
+from .monitor import SEARCH_SHARE, Monitor
 
 _SEGMENT_SECONDS = 0.1
 _NO_LIMIT = np.int32(checks.LARGEST_COUNT)
 _PAUSED = -1
-_SWARM_SHARE = 0.9  # Of a time limit, before the polish or the closing phase has its turn.
 
 
 class _Pausing(Engine):
@@ -146,10 +145,10 @@ class Search:
             self._polish(method, iter([np.int32(0)]))  # Fail now if there is no gradient.
         with self._monitor.watching(self._config, self._result):
             if method is not None:
-                self._explore(_ceiling(self._config), self._lengths(_SWARM_SHARE))
+                self._explore(_ceiling(self._config), self._lengths(SEARCH_SHARE))
                 self._polish(method, self._lengths())
             closing = closing_of(self._config.algorithm)
-            self._explore(_NO_LIMIT, self._lengths(1 if closing is None else _SWARM_SHARE))
+            self._explore(_NO_LIMIT, self._lengths(1 if closing is None else SEARCH_SHARE))
             if closing is not None:
                 self._close_early(closing)
             self._monitor.check_clock()

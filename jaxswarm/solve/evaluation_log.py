@@ -13,7 +13,7 @@ from ..spaces.base import is_space
 from . import feedback
 from .shapes import Shapes
 
-_BLOCK = 1024  # Entries that are gathered before they become arrays.
+_BLOCK = 128  # Entries that wait to become arrays. More would burden the garbage collector.
 _MOST_NUMBERS = 2**25  # In memory. A cheap objective can make millions of evaluations.
 _MOST_SAVED = 2**18  # In a checkpoint, which is often written after every round.
 _COLUMNS = "trial", "position", "start", "seconds", *Evaluation._fields
@@ -62,7 +62,7 @@ class EvaluationLog:
     def _block(self) -> Columns:
         trial, position, evaluations, start, seconds, _ = zip(*self._recent, strict=True)
         values = feedback.batched(dict(enumerate(evaluations)), self._shapes.layout, len(trial))
-        arrays = np.array(trial), np.stack(position, 1), np.array(start), np.array(seconds)
+        arrays = np.array(trial), np.array(position).T, np.array(start), np.array(seconds)
         named = zip(_COLUMNS, (*arrays, *values[:3]), strict=True)
         return {name: array for name, array in named if array is not None}
 
@@ -73,7 +73,8 @@ class EvaluationLog:
             count, size = len(block["trial"]), sum(array.size for array in block.values())
             dropped = 0 if size <= most else count - int(max(most, 0) * count // size)
             blocks += [{name: a[..., dropped:] for name, a in block.items()}] * (dropped < count)
-            most -= size
+            if (most := most - size) <= 0:
+                break
         if not blocks:
             return {}
         return {name: np.concatenate([b[name] for b in blocks[::-1]], -1) for name in blocks[0]}

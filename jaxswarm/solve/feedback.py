@@ -196,10 +196,14 @@ def batched(evaluated: Mapping[int, Evaluation], layout: Layout, size: int) -> F
     """Evaluations at their indices among `size` points. A missing one is NaN, and ranks last."""
     arrays = [None if shape is None else np.full((*shape, size), np.nan) for shape in layout]
     known = np.zeros(size, bool)
-    known[list(evaluated)] = True
+    known[indices := np.fromiter(evaluated, int)] = True
     for kind, array in ((kind, array) for kind, array in enumerate(arrays) if array is not None):
-        for index, evaluation in evaluated.items():
-            if not isinstance(entry := evaluation[kind], Failed):
+        entries = [evaluation[kind] for evaluation in evaluated.values()]
+        if array.ndim == 1 and Failed not in map(type, entries):
+            array[indices] = entries
+            continue
+        for index, entry in zip(indices, entries, strict=True):
+            if not isinstance(entry, Failed):
                 array[..., index] = entry
             elif entry.known is not None and len(entry.known) <= len(array):
                 array[:, index], array[: len(entry.known), index] = entry.rest, entry.known

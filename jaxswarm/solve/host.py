@@ -16,7 +16,7 @@ from .calls import Functions
 from .evaluation_log import Entry, EvaluationLog
 from .host_options import HostOptions
 from .jobs import Job, Source
-from .monitor import Monitor
+from .monitor import SEARCH_SHARE, Monitor
 from .pace import Pace
 from .resuming import Saved
 from .shapes import Shapes
@@ -25,8 +25,6 @@ from .trial import Trial
 from .workers import task
 from .workers.pool import Pool
 from .workers.task import Report
-
-_SEARCH_SHARE = 0.9  # Of a time limit, before a noisy search confirms its result.
 
 
 class Search:
@@ -61,7 +59,7 @@ class Search:
             self._workers(),
         ):
             if closing_of(config.algorithm) is not None:
-                self._share = _SEARCH_SHARE
+                self._share = SEARCH_SHARE
             self._search(options.lockstep)
             if self._share < 1 and monitor.stop is None and self._is_late:
                 self._share = 1

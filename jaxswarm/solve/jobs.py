@@ -6,6 +6,7 @@ once and costs nothing.
 
 import dataclasses
 import itertools
+import math
 from collections.abc import Hashable
 from typing import Any
 
@@ -26,7 +27,7 @@ _LONGEST_STREAK, _LONGEST_MODELLED = 20_000, 1000
 _STALE_SWARMS = 3  # After this many swarms of free answers, random points are tried in between.
 
 
-@dataclasses.dataclass
+@dataclasses.dataclass(slots=True)
 class Job:
     """The calls for one point, or for a batch if the problem is vectorized.
 
@@ -68,6 +69,8 @@ class Source:
         self._longest = _LONGEST_MODELLED if tracker.trial.models else _LONGEST_STREAK
         self._split: tuple[Round | None, Any] = None, None
         self._has_warned = False
+        # One number for one point. This is the usual case, and has short cuts.
+        self._is_plain = not (config.problem.vectorized or functions.constrained or self._several)
         if tracker.streak >= self._longest:  # The functions may have been mended since.
             tracker.streak = tracker.spared = 0
 
@@ -118,6 +121,12 @@ class Source:
             tickets, keys = self._uncached(tickets, self._cache)
         if not tickets:
             return []
+        if self._is_plain and keys is None:
+            calls, points = self._functions.of_objective, tracker.points(tickets)
+            return [
+                Job(self, [ticket], calls(self._repaired(x), when, self._key(ticket)), None, None)
+                for ticket, x in zip(tickets, points, strict=True)
+            ]
         if problem.vectorized:
             groups = [(tickets, self._batch(tickets), keys)]
         else:
@@ -192,6 +201,10 @@ class Source:
     def entries(self, job: Job, report: Report) -> list[Entry]:
         """What a report says of each point. Any thread may call it."""
         start, seconds, returned, failure = report
+        value = returned[0] if self._is_plain and failure is None else None
+        if isinstance(value, float) and math.isfinite(value):
+            position, evaluation = job.tickets[0].position, Evaluation(np.float64(value))
+            return [Entry(self.number, position, evaluation, start, seconds)]
         size, count = self._size(job), len(job.tickets)
         if failure is None:
             limits = job.limits or self._functions.limits(returned[1:], size)

@@ -44,7 +44,9 @@ def one_by_one(points: Any) -> list[Any]:
     """Such a batch as a list of NumPy and Python values."""
     arrays, structure = jax.tree.flatten(points)
     columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
-    return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
+    if jax.tree_util.treedef_is_leaf(structure) and columns:
+        return columns[0]
+    return list(map(structure.unflatten, zip(*columns, strict=True)))
 
 
 def _labelled(member: Space, decoded: Any) -> Any:

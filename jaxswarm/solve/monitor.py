@@ -12,6 +12,9 @@ from .._base import checks
 from .._model import Config, Result, Status
 from .progress import Bar
 
+SEARCH_SHARE = 0.9
+"""Of a time limit, before the polish or the closing phase has its turn."""
+
 _REDRAW_SECONDS = 0.1
 
 

@@ -48,6 +48,9 @@ def _evidence(entry: Any) -> float:
 
 def _check(evaluation: Evaluation, layout: Layout) -> None:
     """Refuse an evaluation with more or fewer numbers than the others."""
+    value, inequalities, equalities = evaluation
+    if inequalities is None and equalities is None and layout == (value.shape, None, None):
+        return
     for name, entry, shape in zip(NAMES, evaluation, layout, strict=True):
         own = None if entry is None else entry.shape
         if own != shape and not isinstance(entry, Failed):
