@@ -116,21 +116,21 @@ class Source:
     def _of_round(self, tickets: list[Ticket]) -> list[Job]:
         tracker, problem = self.tracker, self._problem
         when = {"iteration": tracker.trial.iteration} if problem.dynamic else {}
+        points: list[Any] = []
         keys = None
         if self._cache is not None:
-            tickets, keys = self._uncached(tickets, self._cache)
-        if not tickets:
-            return []
+            tickets, points, keys = self._uncached(tickets, self._cache)
+        elif not problem.vectorized:
+            points = list(map(self._repaired, tracker.points(tickets)))
         if self._is_plain and keys is None:
-            calls, points = self._functions.of_objective, tracker.points(tickets)
+            calls = self._functions.of_objective
             return [
-                Job(self, [ticket], calls(self._repaired(x), when, self._key(ticket)), None, None)
+                Job(self, [ticket], calls(x, when, self._key(ticket)), None, None)
                 for ticket, x in zip(tickets, points, strict=True)
             ]
-        if problem.vectorized:
+        if problem.vectorized and tickets:
             groups = [(tickets, self._batch(tickets), keys)]
         else:
-            points = map(self._repaired, tracker.points(tickets))
             pairs = enumerate(zip(tickets, points, strict=True))
             groups = [([ticket], x, keys and [keys[i]]) for i, (ticket, x) in pairs]
         jobs = []
@@ -160,11 +160,12 @@ class Source:
 
     def _uncached(
         self, tickets: list[Ticket], held: cache.Cache
-    ) -> tuple[list[Ticket], list[Hashable]]:
-        new, keys = [], []
+    ) -> tuple[list[Ticket], list[Any], list[Hashable]]:
+        """Those that need an evaluation, their repaired points, and their keys."""
+        new, points, keys = [], [], []
         for ticket, point in zip(tickets, self.tracker.points(tickets), strict=True):
             held.see(point)
-            key = cache.key_of(self._repaired(point))
+            key = cache.key_of(repaired := self._repaired(point))
             if key in held.known:
                 self.tracker.give(ticket, held.known[key], free=True)
             elif key in held.running:
@@ -172,8 +173,9 @@ class Source:
             else:
                 held.running[key] = []
                 new.append(ticket)
+                points.append(repaired)
                 keys.append(key)
-        return new, keys
+        return new, points, keys
 
     def _size(self, job: Job) -> int | None:
         return len(job.tickets) if self._problem.vectorized else None

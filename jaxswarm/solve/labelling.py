@@ -46,7 +46,7 @@ def one_by_one(points: Any) -> list[Any]:
     columns = [array.tolist() if array.ndim == 1 else list(array) for array in arrays]
     if jax.tree_util.treedef_is_leaf(structure) and columns:
         return columns[0]
-    return list(map(structure.unflatten, zip(*columns, strict=True)))
+    return [jax.tree.unflatten(structure, values) for values in zip(*columns, strict=True)]
 
 
 def _labelled(member: Space, decoded: Any) -> Any:

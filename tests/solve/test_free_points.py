@@ -50,6 +50,12 @@ def test_points_that_are_repaired_alike_are_one():
     assert len(seen) == result.evaluations == 10
 
 
+def test_the_point_that_is_cached_is_the_one_evaluated_even_if_a_repair_is_random():
+    shuffled = np.random.default_rng(0).permutation
+    _, seen = solve(np.sum, js.Integer(0, 7, 2), cache=True, repair=shuffled)
+    assert len(np.unique(seen, axis=0)) == len(seen) == 40
+
+
 @pytest.mark.parametrize(
     ("space", "size"),
     [
