@@ -14,7 +14,7 @@ DIM = 5
 CASES: dict[str, tuple[dict[str, Any], float, float]] = {
     "Default, 500 evaluations (`surrogate_pso`)": ({"evaluations": 500}, 0.2, 3),
     "Default, no budget (`auto`)": ({}, 0.04, 2),
-    "`pso`": ({"algorithm": "pso"}, 0.04, 2),
+    "`pso`": ({"algorithm": "pso"}, 0.04, 6),
 }
 """The options, the median seconds of an evaluation, and the seconds of the search."""
 

@@ -185,7 +185,7 @@ def _candidates(swarm: Swarm, races: Array, ctx: Context) -> Array:
     ranked = lanes.take(swarm.personal_best, ranking.order(swarm.personal_score))
     others = lanes.take(ranked, jnp.arange(_FIELD - 2) % ctx.particles)
     if isinstance(model := swarm.memory.get("model"), Model):
-        return lanes.join(model.centre[:, None], swarm.leader[:, None], others)
+        return lanes.join(model.region.centre[:, None], swarm.leader[:, None], others)
     if AVERAGE in swarm.memory:
         middle, known = swarm.memory[AVERAGE].point, swarm.memory[AVERAGE].batches > 0
     else:

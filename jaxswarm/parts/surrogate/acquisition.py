@@ -26,6 +26,9 @@ def log_improvement(z: Array) -> Array:
 class Acquisition(Node):
     """The log of the expected improvement, times the probability of meeting the constraints.
 
+    As in Huang et al. (2006), the improvement is scaled by `1 - sqrt(noise / (variance + noise))`.
+    A rugged objective looks like noise, so the search does not dwell where only ripples are left.
+
     Attributes:
         posterior: The model of the objective, and then of each constraint.
         best: The objective's lowest mean at a feasible sample; infinite if there is none.
@@ -48,8 +51,10 @@ class Acquisition(Node):
         return self._gain(seen.means, seen.variance, self.best) - self._penalty(seen)
 
     def _gain(self, means: Array, variance: Array, best: Array) -> Array:
-        deviations = self.posterior.deviations[:, None] * jnp.sqrt(jnp.maximum(variance, 1e-14))
+        variance, noise = jnp.maximum(variance, 1e-14), jnp.exp(self.posterior.kernel.noise)
+        deviations = self.posterior.deviations[:, None] * jnp.sqrt(variance)
         gain = jnp.log(deviations[0]) + log_improvement((best - means[0]) / deviations[0])
+        gain += jnp.log(variance / (variance + noise + jnp.sqrt(noise * (variance + noise))))
         gain = jnp.where(best < jnp.inf, gain, jnp.log(deviations[0]) / 100)
         if len(self.zeros):
             gain += special.log_ndtr((self.zeros[:, None] - means[1:]) / deviations[1:]).sum(0)
@@ -66,21 +71,23 @@ class Acquisition(Node):
         penalty = jnp.where(risk < 0.5, -3 * jnp.log1p(-jnp.minimum(risk, 0.5)), _DOOMED + risk)
         return penalty if self.noisy else penalty + _REPEATED * (seen.squared == 0).any(0)
 
-    def choose(self, points: Array, handicap: Array, count: int) -> Array:
-        """The indices of so many of (F, K) features.
+    def choose(self, points: Array, handicap: Array, count: int) -> tuple[Array, Array]:
+        """The indices of so many of (F, K) features, and their merits.
 
         Each is the best if those before it will turn out as predicted (the "kriging believer").
         """
         kernel, seen = self.posterior.kernel, self.posterior.at(points)
         penalty, means = handicap + self._penalty(seen), seen.means
         if count == 1:
-            return jnp.argmax(self._gain(means, seen.variance, self.best) - penalty)[None]
+            merits = self._gain(means, seen.variance, self.best) - penalty
+            return jnp.argmax(merits)[None], merits.max()[None]
         feasible = (means[1:] <= self.zeros[:, None]).all(0)
         noise = jnp.exp(kernel.noise) * self.noisy + 1e-12
 
-        def pick(carry: Any, number: Array) -> tuple[Any, Array]:
+        def pick(carry: Any, number: Array) -> tuple[Any, Any]:
             variance, best, penalty, earlier = carry
-            index = jnp.argmax(self._gain(means, variance, best) - penalty)
+            merits = self._gain(means, variance, best) - penalty
+            index = jnp.argmax(merits)
             prior, squared = (a[0] for a in kernel.between(points[:, index, None], points))
             covariance = prior - sum(product(w[:, index], w) for w in (seen.white, earlier))
             white = covariance * lax.rsqrt(jnp.maximum(variance[index], 0) + noise)
@@ -88,7 +95,8 @@ class Acquisition(Node):
             white = lanes.clip(white, -room, room)
             best = jnp.where(feasible[index], jnp.minimum(best, means[0, index]), best)
             penalty += _REPEATED * (squared == 0)
-            return (variance - white**2, best, penalty, earlier.at[number].set(white)), index
+            carry = variance - white**2, best, penalty, earlier.at[number].set(white)
+            return carry, (index, merits[index])
 
         start = seen.variance, self.best, penalty, jnp.zeros((count, len(penalty)))
         return lax.scan(pick, loops.varying_like(start, start), jnp.arange(count))[1]

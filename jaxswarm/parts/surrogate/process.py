@@ -82,7 +82,7 @@ def whitener(matrix: Array) -> Array:
 def _prior(size: int, noisy: bool) -> Kernel:
     """The likeliest kernel. As Hvarfner et al. (2024) advise, lengths grow as the root of F."""
     lengths = jnp.full(size, math.log(0.25 * math.sqrt(size)), float)
-    return Kernel(lengths, jnp.full(2, -2, float), jnp.full((), -2 if noisy else -8, float))
+    return Kernel(lengths, jnp.full(2, -2, float), jnp.full((), -2 if noisy else -7, float))
 
 
 def _implausibility(kernel: Kernel, prior: Kernel) -> Array:

@@ -12,15 +12,12 @@ from ..._base.pytree import Node
 from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 from ...spaces.features import features
-from ...spaces.tree import unordered
 from . import inner_swarm
 from .acquisition import LAST_RESORT, Acquisition
 from .process import Fit, Posterior
+from .region import Region
 from .samples import Samples
 
-_WIDEST, _NARROWEST = 0.25, 0.004  # The trust region's reach, as a share of the box.
-_GROWTH = 1.3  # Of the reach, after an improvement. It halves over 4 + D / 2 other evaluations.
-_MARGIN = 0.2  # The least gain that a search of the whole box looks for, in standard deviations.
 _SEARCHERS, _MOVES = 48, 16  # Of the swarm that searches the model.
 
 
@@ -30,23 +27,20 @@ class Model(Node):
     Attributes:
         samples: What the model is fitted to.
         fit: Its hyperparameters.
-        centre: (D,), the middle of the trust region: the best point, or under noise the sample
-            with the best modelled value.
-        reach: Half the region's width, as a share of the box's.
+        region: Where it is trusted.
     """
 
     samples: Samples
     fit: Fit
-    centre: Array
-    reach: Array
+    region: Region
 
 
 class SurrogateSearch(Phase):
     """Fit a Gaussian process, search it with a swarm, and evaluate the most promising points.
 
-    The search stays in a trust region around the best point, except in one iteration of D, and
-    at most one of two. The particles are the best points so far. It remembers its
-    state as `model`.
+    The search stays in a trust region around the best point while that promises much, and
+    otherwise looks further. The particles are the best points so far. It remembers its state as
+    `model`.
 
     Attributes:
         batch: The points to evaluate in an iteration.
@@ -74,7 +68,7 @@ class SurrogateSearch(Phase):
         new = Samples(swarm.position, swarm.score, evaluated)
         fit = Fit.initial(size, outputs, ctx.noisy)
         samples = samples.adding(new, swarm.leader, ctx.box)
-        return swarm.remember(model=Model(samples, fit, swarm.leader, jnp.asarray(_WIDEST)))
+        return swarm.remember(model=Model(samples, fit, Region.around(swarm.leader)))
 
     def _in_use(self, swarm: Swarm, ctx: Context) -> Samples:
         """A small budget needs few of the slots, and a smaller matrix is much quicker."""
@@ -93,13 +87,11 @@ class SurrogateSearch(Phase):
             return fit.improved(points, targets.rows, targets.values, targets.slopes, ctx.noisy)
 
         fit = lax.fori_loop(0, min(1 + self.batch, 4), step, model.fit)
-        model = model.replace(fit=fit, centre=swarm.leader)
-        swarm = swarm.remember(model=model)
+        swarm = swarm.remember(model=model.replace(fit=fit))
         if not ctx.noisy:
-            return swarm
+            return _with_region(swarm, centre=swarm.leader)
         _, modelled = self._acquisition(swarm, ctx)
-        centre = lanes.take(samples.points, ranking.argbest(modelled))
-        return swarm.remember(model=model.replace(centre=centre))
+        return _with_region(swarm, centre=lanes.take(samples.points, ranking.argbest(modelled)))
 
     def _acquisition(self, swarm: Swarm, ctx: Context) -> tuple[Acquisition, Score]:
         """It, and the samples' scores with the model's values."""
@@ -122,22 +114,12 @@ class SurrogateSearch(Phase):
         best = jnp.where(counted & rows & ~failed, means[0], jnp.inf).min()
         return Acquisition(posterior, best, zeros[1:], known, failed, ctx.noisy), score
 
-    def _region(self, everywhere: Array, swarm: Swarm, ctx: Context) -> tuple[Array, Array]:
-        """The columns between which the model is searched in this iteration."""
-        box, centre = ctx.box, swarm.memory["model"].centre[:, None]
-        reach = jnp.where(
-            everywhere | unordered(ctx.space)[:, None], 1, swarm.memory["model"].reach
-        )
-        reach = jnp.maximum(reach * box.width, 1.49 * box.stepped)
-        return jnp.maximum(centre - reach, box.low), jnp.minimum(centre + reach, box.high)
-
     def _searchers(self, low: Array, high: Array, swarm: Swarm, ctx: Context) -> Array:
         """Random changes to some coordinates of the best points, in steps of every length."""
         rng, count = ctx.rng, max(_SEARCHERS, 2 * self.batch)
         particle = lanes.take(swarm.personal_best, rng.index(ctx.particles, (count,)))
-        base = jnp.where(
-            rng.chance(0.25, (count,)), particle, swarm.memory["model"].centre[:, None]
-        )
+        centre = swarm.memory["model"].region.centre[:, None]
+        base = jnp.where(rng.chance(0.25, (count,)), particle, centre)
         base, shape = lanes.clip(base, low, high), (ctx.dim, count)
         length = jnp.minimum(10 ** rng.between(-2.5, 1.5, (count,)), 1)
         step = jnp.where(ctx.box.stepped, 1, length) * (rng.between(low, high, shape) - base)
@@ -146,13 +128,13 @@ class SurrogateSearch(Phase):
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         acquisition, _ = self._acquisition(swarm, ctx)
-        everywhere = ctx.rng.chance(1 / max(ctx.dim, 2))
-        acquisition = acquisition.replace(best=acquisition.best - _MARGIN * everywhere)
+        region = swarm.memory["model"].region
+        low, high, margin, trusted = region.scope(ctx)
+        acquisition = acquisition.replace(best=acquisition.best - margin)
 
         def merit(points: Array) -> Array:
             return acquisition.merit(self._features(points, swarm, ctx))
 
-        low, high = self._region(everywhere, swarm, ctx)
         start = self._searchers(low, high, swarm, ctx)
         peaks = inner_swarm.climb(merit, start, low, high, _MOVES, ctx.rng.split())
         # For when the region holds no new point, as in a small discrete space.
@@ -161,27 +143,34 @@ class SurrogateSearch(Phase):
         )
         points, count = lanes.join(peaks, start, spare), start.shape[1]
         handicap = LAST_RESORT * (jnp.arange(3 * count) >= 2 * count)
-        chosen = acquisition.choose(self._features(points, swarm, ctx), handicap, self.batch)
-        return Proposal(lanes.take(points, chosen))
+        chosen, merits = acquisition.choose(
+            self._features(points, swarm, ctx), handicap, self.batch
+        )
+        return Proposal(
+            lanes.take(points, chosen), carry=jnp.where(trusted, merits[0], region.promise)
+        )
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
+        swarm = _with_region(swarm, promise=proposal.carry)
         return self._take_in(swarm, proposal.points, score, jnp.asarray(proposal.active), ctx)
 
     def _take_in(
         self, swarm: Swarm, points: Array, score: Score, active: Array, ctx: Context
     ) -> Swarm:
         model = swarm.memory["model"]
-        improved = ranking.better(score, lanes.widen(swarm.leader_score)).any()
-        tried = jnp.minimum(ranking.usable(score).sum(), 2 + ctx.dim / 2)
-        shrunk = model.reach * 0.5 ** (tried / (4 + ctx.dim / 2))
-        reach = jnp.where(improved, jnp.minimum(model.reach * _GROWTH, _WIDEST), shrunk)
+        improved = ranking.better(score, lanes.widen(swarm.leader_score))
+        region = model.region.after(points, ranking.usable(score), improved, ctx)
         both = lanes.join((swarm.personal_best, swarm.personal_score), (points, score))
         best, best_score = lanes.take(both, ranking.order(both[1])[: ctx.particles])
         swarm = swarm.replace(personal_best=best, personal_score=best_score)
         swarm = swarm.replace(position=best, score=best_score).elect(points, score)
         samples = model.samples.adding(Samples(points, score, active), swarm.leader, ctx.box)
-        reach = jnp.where(reach < _NARROWEST, _WIDEST, reach)
-        return swarm.remember(model=model.replace(samples=samples, reach=reach))
+        return swarm.remember(model=model.replace(samples=samples, region=region))
+
+
+def _with_region(swarm: Swarm, **changes: Array) -> Swarm:
+    model = swarm.memory["model"]
+    return swarm.remember(model=model.replace(region=model.region.replace(**changes)))
 
 
 def _padded(array: Array, size: int) -> Array:

@@ -54,9 +54,23 @@ def test_a_batch_has_no_point_twice_and_none_that_is_known():
     rows = np.ones(12, bool)
     acquisition = Acquisition(posterior(rows, rows), VALUES.min(), jnp.zeros(0), rows, ~rows, False)
     candidates = jnp.concatenate([POINTS, NEW, NEW], 1)
-    chosen = jax.jit(lambda a: a.choose(candidates, 0, 5))(acquisition)
+    chosen, merits = jax.jit(lambda a: a.choose(candidates, 0, 5))(acquisition)
+    np.testing.assert_allclose(merits[0], jax.jit(Acquisition.merit)(acquisition, NEW).max())
     assert sorted((chosen - 12) % 5) == [0, 1, 2, 3, 4]
     assert chosen.min() >= 12
+
+
+def test_the_merit_is_the_augmented_expected_improvement():
+    rows, best = np.ones(12, bool), VALUES.max()
+    model = posterior(rows, rows)
+    seen = jax.jit(Posterior.at)(model, NEW)
+    deviation = model.deviations[0] * np.sqrt(seen.variance)
+    z = (best - seen.means[0]) / deviation
+    plain = deviation * (stats.norm.pdf(z) + z * stats.norm.cdf(z))
+    exact = plain * (1 - np.sqrt(0.01 / (seen.variance + 0.01)))
+    acquisition = Acquisition(model, best, jnp.zeros(0), rows, ~rows, False)
+    merit = jax.jit(Acquisition.merit)(acquisition, NEW)
+    np.testing.assert_allclose(merit, np.log(exact), atol=0.01)
 
 
 def test_the_expected_improvement_far_into_its_tail():
