@@ -58,14 +58,19 @@ class Region(Node):
         reach = jnp.maximum(reach * box.width, 1.49 * box.stepped)
         return jnp.maximum(centre - reach, box.low), jnp.minimum(centre + reach, box.high)
 
-    def scope(self, ctx: Context) -> Scope:
-        """Draw one. A spent region gives up most of its turns to the other two kinds."""
+    def scope(self, has_values: Array, has_feasible: Array, ctx: Context) -> Scope:
+        """Draw one. A spent region gives up most of its turns to the other two kinds.
+
+        All that works may lie at an edge. So no border is left out until a point is feasible, and
+        the whole box is searched until one has a value.
+        """
         box, (kind, size) = ctx.box, ctx.rng.uniform((2,))
         spent = self.promise < _SPENT
         anywhere = kind < jnp.where(spent, (1 - _STAYS) / 2, min(2 / ctx.dim, 0.5))
+        anywhere |= ~has_values
         afield = spent & ~anywhere & (kind < 1 - _STAYS)
         low, high = self._corners(jnp.where(afield, _WIDEST / 4**size, self.reach), ctx)
-        inset = _MOST_INSET * size * box.width * ~unordered(ctx.space)[:, None]
+        inset = _MOST_INSET * size * box.width * (has_feasible & ~unordered(ctx.space)[:, None])
         return Scope(
             jnp.where(anywhere, box.low + inset, low),
             jnp.where(anywhere, box.high - inset, high),

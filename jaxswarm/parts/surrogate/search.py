@@ -129,7 +129,8 @@ class SurrogateSearch(Phase):
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         acquisition, _ = self._acquisition(swarm, ctx)
         region = swarm.memory["model"].region
-        low, high, margin, trusted = region.scope(ctx)
+        found = acquisition.known.any(), acquisition.best < jnp.inf
+        low, high, margin, trusted = region.scope(*found, ctx)
         acquisition = acquisition.replace(best=acquisition.best - margin)
 
         def merit(points: Array) -> Array:

@@ -17,9 +17,13 @@ CTX = make_context(make_swarm(np.zeros((10, 4))), SPACE)
 SMALL = Region(jnp.zeros(10).at[9].set(2), jnp.asarray(0.01), jnp.asarray(-20.0))
 
 
-def scopes(region):
+def scopes(region, has_values=True, has_feasible=True):
     def one(seed):
-        return region.scope(dataclasses.replace(CTX, rng=Generator(seed)))
+        return region.scope(
+            jnp.bool(has_values),
+            jnp.bool(has_feasible),
+            dataclasses.replace(CTX, rng=Generator(seed)),
+        )
 
     low, high, margin, trusted = jax.jit(jax.vmap(one))(
         jax.random.bits(jax.random.key(0), (4000, 2))
@@ -62,3 +66,10 @@ def test_only_its_own_points_resize_it_and_a_better_one_elsewhere_renews_it(
 def test_a_tiny_region_opens_again():
     tiny, yes = SMALL.replace(reach=jnp.asarray(0.0041)), np.array([True])
     assert tiny.after(tiny.centre[:, None], yes, ~yes, CTX).reach == 0.25
+
+
+@pytest.mark.parametrize(("has_values", "share"), [(False, 1), (True, 0.325)])
+def test_the_edges_are_searched_until_a_point_works(has_values, share):
+    low, high, _, _ = scopes(SMALL, has_values, has_feasible=False)
+    whole = ((low[:, :9] == -10) & (high[:, :9] == 10)).all(1)
+    np.testing.assert_allclose(whole.mean(), share, atol=0.03)
