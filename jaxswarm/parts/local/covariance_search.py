@@ -64,12 +64,14 @@ class CovarianceSearch(Phase):
         return self.cost(ctx) // self.batch(ctx)
 
     def init(self, swarm: Swarm, ctx: Context) -> Swarm:
+        scale, restarts = self._first_scale(swarm, ctx), Restarts.first(swarm.leader_score)
+        return swarm.remember(search=self._begin(restarts, swarm.leader, scale, ctx))
+
+    def _first_scale(self, swarm: Swarm, ctx: Context) -> Array:
         span = ctx.box.start_high - ctx.box.start_low
         centre, spread = centre_and_spread(swarm.score.value, jnp.isfinite(swarm.score.value))
         lead = lanes.clip((centre - swarm.leader_score.value) / (4 * spread), 1, 5)
-        scale = self.reach / lead**2 * jnp.where(span > 0, span, ctx.box.width)[:, 0]
-        restarts = Restarts.first(swarm.leader_score)
-        return swarm.remember(search=self._begin(restarts, swarm.leader, scale, ctx))
+        return self.reach / lead**2 * jnp.where(span > 0, span, ctx.box.width)[:, 0]
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
         half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
@@ -97,7 +99,7 @@ class CovarianceSearch(Phase):
 
     def _begin(self, restarts: Restarts, point: Array, scale: Array, ctx: Context) -> Search:
         mean = box_transform.out_of_box(point[:, None], ctx.box)[:, 0]
-        gaussian = Gaussian.around(mean, _limited(scale, ctx.box), ctx.dim <= self.correlated_up_to)
+        gaussian = Gaussian.around(mean, limited(scale, ctx.box), ctx.dim <= self.correlated_up_to)
         rows = restarts.settled.constraints
         lagrangian = None if rows is None else Lagrangian.initial(len(rows))
         return Search(gaussian, lagrangian, Progress.initial(restarts.settled), restarts)
@@ -109,12 +111,12 @@ class CovarianceSearch(Phase):
         broken = ~jnp.isfinite(gaussian.scale + gaussian.mean).all()
         mean, flipped = box_transform.folded(gaussian.mean[:, None], box)
         gaussian = gaussian.mirrored(mean[:, 0], flipped[:, 0])
-        gaussian = gaussian.replace(scale=_limited(gaussian.scale, box))
+        gaussian = gaussian.replace(scale=limited(gaussian.scale, box))
 
         extent = jnp.log(jnp.where(gaussian.scale > 0, gaussian.scale, 1)).mean()
         progress = search.progress.after_generation(extent)
         restarts = search.restarts.after_generation(size, ctx)
-        over = broken | _converged(gaussian, box) | progress.stalled(ctx.dim, restarts.batches)
+        over = broken | converged(gaussian, box) | progress.stalled(ctx.dim, restarts.batches)
         over |= progress.far_behind(ctx.kept.score) & ~restarts.is_a(Kind.REFINING)
         over |= restarts.must_refine(progress.best, size, ctx)
 
@@ -125,13 +127,13 @@ class CovarianceSearch(Phase):
         return loops.only_if(over, restart, Search(gaussian, search.lagrangian, progress, restarts))
 
 
-def _limited(scale: Array, box: Box) -> Array:
+def limited(scale: Array, box: Box) -> Array:
     """Scales that fit the box, and are still wide enough to change a whole number now and then."""
     least = jnp.where(box.stepped[:, 0], min(0.35, 3 / len(scale)), 0)
     return lanes.clip(scale, least, _WIDEST * box.width[:, 0])
 
 
-def _converged(gaussian: Gaussian, box: Box) -> Array:
+def converged(gaussian: Gaussian, box: Box) -> Array:
     """Whether there are real coordinates, and none can be refined any further."""
     width, eps = box.width[:, 0], jnp.finfo(box.width.dtype).eps
     real = (width > 0) & ~box.stepped[:, 0]

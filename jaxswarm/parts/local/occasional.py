@@ -6,9 +6,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._base.pytree import Node
+from ..._base.pytree import Node, added
 from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
+from ..schedules import Coefficient, value_of
 
 _FADE = 0.2  # An iteration's weight in the rate of the other phases.
 _MOST_ROUNDS = 2  # In one iteration.
@@ -47,11 +48,14 @@ class Occasional(Phase):
         phase: The phase.
         share: The rounds that it is given in each iteration.
         name: What its `Account` is remembered as.
+        least_gain: If given, the other phases count as gaining at least this in an iteration. So
+            the phase earns little by trifles while they work away from the best point.
     """
 
     phase: Phase
     share: float
     name: str
+    least_gain: Coefficient | None = added(default=None)
 
     def requirements(self) -> Requirements:
         within = (self.share >= 0) & (self.share <= 1)
@@ -81,7 +85,10 @@ class Occasional(Phase):
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         account = swarm.memory[self.name]
         most = max(_MOST_CREDIT * ctx.dim / proposal.points.shape[1], _MOST_ROUNDS)
-        earned = lanes.clip(gain(account.seen, ctx.kept.score) / (2 * account.rate), 0, most)
+        rate = account.rate
+        if self.least_gain is not None:
+            rate = jnp.maximum(rate, value_of(self.least_gain, swarm, ctx))
+        earned = lanes.clip(gain(account.seen, ctx.kept.score) / (2 * rate), 0, most)
         credit = jnp.minimum(account.credit - 1 + earned, most)
         swarm = self.phase.accept(swarm, proposal, score, ctx)
         return self._keep(swarm, credit=credit, seen=ctx.kept.score)

@@ -1,13 +1,13 @@
 """Whether a run of the covariance search is still getting anywhere (our own design)."""
 
 import math
-from typing import Self
+from typing import Any, Self
 
 import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._base.pytree import Node
+from ..._base.pytree import Node, added
 from ..._model.swarm import best_score
 from ...ranking import Score
 from ..geometry import centre_and_spread
@@ -28,6 +28,7 @@ class Progress(Node):
         extent: The log of its size when that last halved.
         idle: The generations since `best`, `lowest` or `extent` changed.
         flat: The batches on end whose scores differed by rounding alone.
+        point: (D,), its best point; None if that is not wanted.
     """
 
     best: Score
@@ -37,15 +38,17 @@ class Progress(Node):
     extent: Array
     idle: Array
     flat: Array
+    point: Any = added(default=None)
 
     @classmethod
-    def initial(cls, like: Score) -> Self:
+    def initial(cls, like: Score, point: Array | None = None) -> Self:
         """A run that has seen nothing, for scores like that of one point."""
         unknown = jnp.full(1 if like.violation is None else 2, jnp.inf, float)
         zero = jnp.zeros(())
-        return cls(ranking.unevaluated(like), unknown, unknown, unknown, unknown[0], zero, zero)
+        never = ranking.unevaluated(like)
+        return cls(never, unknown, unknown, unknown, unknown[0], zero, zero, point=point)
 
-    def after_batch(self, score: Score, share: Array) -> Self:
+    def after_batch(self, score: Score, share: Array, points: Array | None = None) -> Self:
         """The record after a batch that is a `share` of a generation."""
         batch_best = best_score(score)
         improved = ranking.better(batch_best, self.best)
@@ -58,8 +61,11 @@ class Progress(Node):
             mean = jnp.where(old < jnp.inf, old + _FADE * share * (new - old), new)
             return jnp.where(known.sum() > 1, mean, old)
 
-        level = faded(self.level, centre)
+        level, point = faded(self.level, centre), self.point
+        if points is not None:
+            point = jnp.where(improved, lanes.take(points, ranking.argbest(score)), point)
         return self.replace(
+            point=point,
             best=lanes.select(improved, batch_best, self.best),
             level=level,
             lowest=jnp.minimum(level, self.lowest),
@@ -80,7 +86,7 @@ class Progress(Node):
         patience = _PATIENCE + _PATIENCE_PER_COORDINATE * dim / jnp.sqrt(batches)
         return (self.idle > patience) | (self.flat >= 3 + batches)
 
-    def far_behind(self, overall_best: Score) -> Array:
+    def far_behind(self, overall_best: Score, spreads: Any = _FAR_BEHIND) -> Array:
         """Whether the run is settling on something clearly worse than `overall_best`."""
         gap = jnp.minimum(self.best.value, self.level[0]) - overall_best.value
-        return ranking.feasible(overall_best) & (gap > _FAR_BEHIND * self.spread[0])
+        return ranking.feasible(overall_best) & (gap > spreads * self.spread[0])

@@ -61,7 +61,7 @@ class Restarts(Node):
     def after_generation(self, size: int, ctx: Context) -> Self:
         """After a generation. The population shrinks if the run could not otherwise end in time."""
         rate = _QUICK_SHARE * self.is_a(Kind.WIDE) - self.is_a(Kind.QUICK)
-        most = jnp.floor(_batches_left(size, ctx) / (20 + 2 * ctx.dim))
+        most = jnp.floor(batches_left(size, ctx) / (20 + 2 * ctx.dim))
         return self.replace(
             owed=self.owed + rate * self.batches, batches=lanes.clip(most, 1, self.batches)
         )
@@ -74,7 +74,7 @@ class Restarts(Node):
         """Whether the last of the budget must go to a best point that is not this run's `best`."""
         unrefined = self._unrefined(best, ctx)
         # The first run is left alone: with a small budget, all of it would count as the last.
-        late = (_batches_left(size, ctx) < 15 * ctx.dim) & ranking.usable(self.settled)
+        late = (batches_left(size, ctx) < 15 * ctx.dim) & ranking.usable(self.settled)
         return unrefined & late & ~self.is_a(Kind.REFINING)
 
     def next_run(
@@ -83,7 +83,7 @@ class Restarts(Node):
         """After a run that ended on `best`: the next, its (D,) first point, and its reach."""
         box, refining = ctx.box, self._unrefined(best, ctx)
         # A run takes about 50 + 5 D generations, whatever its population.
-        affordable = _batches_left(size, ctx) / (50 + 5 * ctx.dim)
+        affordable = batches_left(size, ctx) / (50 + 5 * ctx.dim)
         wide = ~refining & (self.owed <= 0) & (affordable >= 2)
         wanted = jnp.maximum(self.widest * _GROWTH, _FIRST_WIDE)
         # What would be too little for the wide run after this one is better spent now.
@@ -111,7 +111,7 @@ class Restarts(Node):
         return after, point, reach
 
 
-def _batches_left(size: int, ctx: Context) -> Array:
+def batches_left(size: int, ctx: Context) -> Array:
     """What remains of the budget; under a budget of iterations, at the rate so far."""
     progress = jnp.maximum(ctx.progress, 1e-9)
     return ctx.evaluations / size * (1 - progress) / progress

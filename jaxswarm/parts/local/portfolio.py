@@ -1,0 +1,150 @@
+"""Which kind of run comes next, and when a run must make way (our own design).
+
+Each kind has an account of the budget that it has spent. The next run goes to the kind that is
+furthest behind its share, and the kind that last found a better basin has a larger one.
+"""
+
+import enum
+from typing import Self
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from ... import lanes, ranking
+from ..._base.pytree import Node
+from ..._model import Context
+from ...ranking import Score
+from .restarts import batches_left
+
+
+class Kind(enum.IntEnum):
+    """The kinds of run."""
+
+    QUICK = 0
+    """The smallest population, anywhere. Many of these try many basins."""
+    WIDE = 1
+    """A large population, anywhere, which sees the trend under a rugged surface."""
+    NEAR = 2
+    """A small population around the best point, which tries its neighbours."""
+    REFINING = 3
+    """The smallest population, close around a best point that no run has converged on."""
+
+
+# For quick, wide and near runs. Standard deviations and places are shares of the box's width.
+_HEAD_START = np.array([0, 0.02, 0.1])
+_REWARD = np.array([6, 1.5, 1.5])  # The factor on the share of the kind that holds the record.
+_LONGEST, _SHORTEST = np.array([0.15, 0.12, 0.15, 0.003]), np.array([0.03, 0.05, 0.015, 0.003])
+_SPAN = np.array([0.85, 0.7, 0, 0])  # Of the middle of the box, where a run begins.
+
+_FAILURE = 3  # A wide run that finds nothing better is charged so many times its cost.
+_GROWTH = 1.7  # Of the population, from one wide run to the next.
+_ALLOWANCE, _FIRST_ALLOWANCE = 0.04, 0.1  # Of the budget, for a run that only creeps.
+_REFINING_SHARE = 0.1
+_STEPPED = 5  # Each choice of whole numbers is a basin, so near runs then get so many times more.
+
+
+def _affordable(size: int, ctx: Context) -> Array:
+    """The batches in a generation that the budget allows. A run takes about 50 + 4 D of those."""
+    return batches_left(size, ctx) / (50 + 4 * ctx.dim)
+
+
+class Portfolio(Node):
+    """The present run's place among the runs.
+
+    Attributes:
+        kind: Its `Kind`.
+        batches: The batches in its generations.
+        began: The share of the budget that was used before it.
+        widest: The batches in a generation of the last wide run.
+        spent: (4,), the share of the budget that is charged to each kind.
+        holder: The kind that last found a better basin; -1 before any has.
+        settled: The best score when the run began.
+        unfinished: Whether no run has converged on that.
+    """
+
+    kind: Array
+    batches: Array
+    began: Array
+    widest: Array
+    spent: Array
+    holder: Array
+    settled: Score
+    unfinished: Array
+
+    @classmethod
+    def first(cls, like: Score) -> Self:
+        """The first run refines the best initial point. `like` is the score of one point."""
+        zero, kind, never = jnp.zeros(()), jnp.int32(Kind.REFINING), ranking.unevaluated(like)
+        return cls(kind, zero + 1, zero, zero, jnp.zeros(len(Kind)), jnp.int32(-1), never, zero > 0)
+
+    def is_a(self, kind: Kind) -> Array:
+        """Whether the present run is of that kind."""
+        return self.kind == int(kind)
+
+    @property
+    def is_first(self) -> Array:
+        """Whether no run has ended."""
+        return self.began == 0
+
+    def after_generation(self, size: int, ctx: Context) -> Self:
+        """After a generation. The population shrinks if the run could not otherwise end in time."""
+        most = jnp.floor(batches_left(size, ctx) / (25 + 2 * ctx.dim))
+        return self.replace(batches=lanes.clip(most, 1, self.batches))
+
+    def is_overdue(self, best: Score, size: int, ctx: Context) -> Array:
+        """Whether a run with this `best` has had its allowance, and the rest has a better use."""
+        allowance = jnp.where(self.is_first, _FIRST_ALLOWANCE, _ALLOWANCE)
+        trails = ranking.better(ctx.kept.score, best) & ~self.is_a(Kind.REFINING)
+        wanted = trails | (_affordable(size, ctx) > 2 * ctx.dim)
+        return (ctx.progress - self.began > allowance) & wanted & ~self.is_a(Kind.WIDE)
+
+    def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
+        """Whether the last of the budget must go to a best point that is not this run's `best`."""
+        unrefined = ranking.better(ctx.kept.score, self.settled) | self.unfinished
+        late = (batches_left(size, ctx) < 12 * ctx.dim) & ~self.is_a(Kind.REFINING)
+        return unrefined & late & ranking.better(ctx.kept.score, best)
+
+    def after_run(self, best: Score, cut_short: Array, ctx: Context) -> Self:
+        """The accounts after a run that ended on `best`."""
+        paid, kept = ranking.better(best, self.settled), ctx.kept.score
+        cost = (ctx.progress - self.began) * jnp.where(self.is_a(Kind.WIDE) & ~paid, _FAILURE, 1)
+        improved, refining = ranking.better(kept, self.settled), self.is_a(Kind.REFINING)
+        own = ~ranking.better(kept, best) | (refining & ~improved)
+        return self.replace(
+            began=ctx.progress,
+            spent=self.spent + jnp.where(np.arange(len(Kind)) == self.kind, cost, 0),
+            holder=jnp.where(paid & ~refining, self.kind, self.holder),
+            settled=kept,
+            unfinished=jnp.where(own, cut_short, improved | self.unfinished),
+        )
+
+    def next_run(self, shares: Array, size: int, ctx: Context) -> tuple[Self, Array, Array]:
+        """The next run, its (D,) first point, and its reach. `shares` are of the first three kinds."""
+        box, affordable, kinds = ctx.box, _affordable(size, ctx), np.arange(len(shares))
+        shares *= jnp.where(kinds == self.holder, _REWARD, 1)
+        shares *= jnp.where((kinds == Kind.NEAR) & box.stepped.any(), _STEPPED, 1)
+        possible = (shares > 0) & ((kinds != Kind.WIDE) | (affordable >= 2))
+        due = self.spent[: len(kinds)] / jnp.where(possible, shares, 1) + _HEAD_START
+        kind = jnp.argmin(jnp.where(possible, due, jnp.inf)).astype(jnp.int32)
+        allowed = self.spent[Kind.REFINING] < _REFINING_SHARE * (0.5 + ctx.progress)
+        refines = self.unfinished & (allowed | (affordable < ctx.dim / 2))
+        run = self.replace(kind=jnp.where(refines, int(Kind.REFINING), kind))
+
+        draws = ctx.rng.uniform((2 + ctx.dim,))
+        (length, crowd), place = draws[:2], draws[2:] - 0.5
+        table = jnp.asarray(np.array([_LONGEST, np.log(_SHORTEST / _LONGEST), _SPAN]), float)
+        longest, shrinkage, span = lanes.take(table, run.kind)
+        point = box.low[:, 0] + box.width[:, 0] * (0.5 + span * place)
+
+        first, wide = self.widest == 0, run.is_a(Kind.WIDE)
+        wanted = jnp.maximum(jnp.minimum(affordable / 2, 2 * ctx.dim), 4)
+        wanted = jnp.where(first, wanted, self.widest * _GROWTH)
+        # What would be too little for the wide run after this one is better spent now.
+        wanted = jnp.where(affordable < 1.5 * wanted, affordable, wanted)
+        few = jnp.minimum(jnp.maximum(self.widest / 5, 4) ** crowd + 0.5, affordable)
+        batches = jnp.where(wide, wanted, jnp.where(run.is_a(Kind.NEAR), few, 1))
+        batches = jnp.maximum(jnp.floor(batches), 1)
+        reach = longest * jnp.exp(jnp.where(wide & first, 0, shrinkage * length))
+        run = run.replace(batches=batches, widest=jnp.where(wide, batches, self.widest))
+        return run, jnp.where(span > 0, point, ctx.kept.position), reach
