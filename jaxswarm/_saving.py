@@ -1,5 +1,6 @@
 """`save` and `load`, for states, optimizers and studies."""
 
+import contextlib
 from typing import Any
 
 import jax
@@ -57,6 +58,18 @@ def _load_state(path: PathLike, like: Any) -> State:
             f"{path} was saved in {saved}, and JAX is in {jnp.result_type(float)}; call "
             f"jax.config.update('jax_enable_x64', {saved == np.float64}) first"
         )
+    try:
+        return _fitted(arrays, like)
+    except ValueError as error:
+        if (earlier := like._as_released()) is not like:
+            with contextlib.suppress(ValueError):
+                return _fitted(arrays, earlier)
+        raise ValueError(
+            f"{path} does not fit like=: {error}; pass the Config that it was made with"
+        ) from None
+
+
+def _fitted(arrays: dict[str, np.ndarray], like: Config) -> State:
     is_long = like.rows > history.LONGEST_PADDED
     config = with_fields(like, trials=None, mesh=None, every=like.length if is_long else like.every)
     one = jax.eval_shape(lambda: running.init(0, config))
@@ -66,12 +79,7 @@ def _load_state(path: PathLike, like: Any) -> State:
     batch = arrays["state/status"].shape if "state/status" in arrays else ()
     batch = batch if like.trials is None else (*batch[:-1], like.trials)
     shapes = jax.tree.map(lambda a: jax.ShapeDtypeStruct((*batch, *a.shape), a.dtype), one)
-    try:
-        return jax.device_put(leaves.restored(_STATE, shapes, arrays))
-    except ValueError as error:
-        raise ValueError(
-            f"{path} does not fit like=: {error}; pass the Config that it was made with"
-        ) from None
+    return jax.device_put(leaves.restored(_STATE, shapes, arrays))
 
 
 def _as_long_as_saved(one: State, arrays: dict[str, np.ndarray]) -> State:

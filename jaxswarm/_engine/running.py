@@ -66,7 +66,7 @@ def step(state: State, config: Config) -> State:
         >>> int(js.result(state, config).iterations)
         10
     """
-    state = _checked_state(state, config)
+    state, config = _checked_state(state, config), config._as_released(state.memory)
     if config.history is None and not config.record:
         state = state.replace(history=None)
     series, axis = state.history, state.status.ndim
@@ -77,7 +77,7 @@ def step(state: State, config: Config) -> State:
 
 def result(state: State, config: Config) -> Result:
     """The best that a state has found so far."""
-    state = _checked_state(state, config)
+    state, config = _checked_state(state, config), config._as_released(state.memory)
     return batching.vmap_trials(Transitions(config).result, state, jnp.ndim(state.status))
 
 

@@ -6,7 +6,7 @@ keeps the best; the phase accepts their scores. So `run` and ask/tell are the sa
 
 import dataclasses
 import numbers
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self, TypeVar, cast
 
 import jax
@@ -20,6 +20,7 @@ from .._base.pytree import Node, added, nodes, static, with_fields
 from ..ranking import Score
 from . import ownership
 from .context import Context, Setting
+from .revisions import REVISIONS
 from .swarm import Kept, Swarm, keep_better
 
 P = TypeVar("P", bound="Part")
@@ -319,10 +320,21 @@ class Algorithm(Part):
             changed._set(_resolved=self._sizing)
         return changed
 
+    def _earlier(self, memory: Mapping[str, Any] | None = None) -> Self | None:
+        """The same recipe as a release had it, if that differs and made `memory`, if given."""
+        for undo, is_earlier in REVISIONS:
+            if (memory is None or is_earlier(memory)) and (phases := undo(self.phases)):
+                return with_fields(self, phases=phases)
+        return None
+
     def swap(self, kind: type[P], new: Part | Callable[[P], Part]) -> Self:
         """The algorithm with each outermost part of a kind replaced by `new`, or `new(old)`."""
         if not any(nodes(self._flatten()[0], kind)):
-            raise ValueError(f"{self.name} has no {kind.__name__} part to replace")
+            # A phase that a recipe has dropped comes back for a program that sets it.
+            dropped = [p for p in (self._earlier() or self).phases if any(nodes(p, kind))]
+            if not dropped:
+                raise ValueError(f"{self.name} has no {kind.__name__} part to replace")
+            return self.replace(phases=(*self.phases, *dropped)).swap(kind, new)
 
         def visit(node: Any) -> Any:
             if isinstance(node, kind):

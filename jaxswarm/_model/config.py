@@ -133,6 +133,11 @@ class Config(Node):
             raise ValueError("x0 was given for another kind of space; pass it anew, or x0=None")
         return changed
 
+    def _as_released(self, memory: Mapping[str, Any] | None = None) -> Self:
+        """With its recipe as a release had it, if that differs and made `memory`, if given."""
+        earlier = self.algorithm._earlier(memory)
+        return self if earlier is None else with_fields(self, algorithm=earlier)
+
     def _in_whole_batches(self, budget: int) -> int:
         """Points that the budget cut from a batch would still be the others' opponents."""
         first, each = self.algorithm.start.cost(self.setting), math.ceil(self._cost)

@@ -83,6 +83,7 @@ from .learning.sampling import BareBones, Quantum
 from .local.coordinate_search import CoordinateSearch
 from .local.covariance_search import CovarianceSearch
 from .local.occasional import Occasional
+from .local.portfolio_search import PortfolioSearch
 from .move import Move, Operator
 from .multiswarm.exclusion import Exclusion
 from .multiswarm.groups import SubSwarms
@@ -236,6 +237,7 @@ __all__ = [
     "PiecewiseLogisticKick",
     "PiecewiseLogisticStart",
     "PolynomialMutation",
+    "PortfolioSearch",
     "Power",
     "Prematurity",
     "ProportionalSelection",

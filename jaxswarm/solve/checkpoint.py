@@ -146,13 +146,23 @@ def _space(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Any:
 def algorithm_of(given: Any, fields: Mapping[str, Any], arrays: Arrays) -> Algorithm:
     """The saved algorithm. One that is given is checked against it."""
     if given is not None:
-        return _recognised("algorithm", as_algorithm(given), fields["algorithm"], arrays)
+        algorithm = _as_saved(as_algorithm(given), fields["algorithm"], arrays)
+        return _recognised("algorithm", algorithm, fields["algorithm"], arrays)
     if fields["options"] is None or fields["variant"] not in variants.names():
         raise ValueError(
             f"its algorithm, {fields['variant']!r}, is not a registered recipe's; pass it again, "
             "as algorithm="
         )
-    return variants.get(fields["variant"], **_rebuilt("algorithm", fields["options"], arrays))
+    algorithm = variants.get(fields["variant"], **_rebuilt("algorithm", fields["options"], arrays))
+    return _as_saved(algorithm, fields["algorithm"], arrays)
+
+
+def _as_saved(algorithm: Algorithm, described: Any, arrays: Arrays) -> Algorithm:
+    """The algorithm, or its recipe in an earlier release if that is what was saved."""
+    earlier = algorithm._earlier()
+    if earlier is not None and description.difference(described, arrays, earlier) is None:
+        return earlier
+    return algorithm
 
 
 def _rebuilt(name: str, described: Any, arrays: Arrays) -> Any:

@@ -86,7 +86,7 @@ def _present(state: State, config: Config) -> History:
     return batching.vmap_trials(row, state, state.status.ndim)
 
 
-def _begin_polish(state: State, config: Config, method: polish.Method) -> polish.Descent:
+def _begin_polish(state: State, config: Config, method: polish.Method) -> polish.Polish:
     return batching.vmap_trials(polish.Polisher(config, method).begin, state, state.status.ndim)
 
 

@@ -3,10 +3,12 @@
 from .._base.pytree import with_fields
 from .._model import Algorithm, Config, Keeper
 from .._model.closing import closing_of
-from ..parts import CovarianceSearch
+from ..parts import CovarianceSearch, PortfolioSearch
 from ..parts.noise.averaging import AveragingSearch
 from ..parts.noise.confirmation import Confirm, Unconfirmed
 from ..parts.noise.resampling import Resample
+
+_SEARCHES = CovarianceSearch, PortfolioSearch
 
 
 def guarded(config: Config, batch: int | None = None, exactly: bool = False) -> Config:
@@ -19,8 +21,9 @@ def guarded(config: Config, batch: int | None = None, exactly: bool = False) -> 
     steady = not (problem.dynamic or problem.relative)
     if not problem.noisy or not steady or type(algorithm.keeper) is not Keeper:
         return config
-    phases = list(algorithm.phases)
-    searches = [i for i, phase in enumerate(phases) if type(phase) is CovarianceSearch]
+    # Basins cannot be told apart by noisy values, so `auto` keeps its plainer restarts.
+    phases = list((algorithm._earlier() or algorithm).phases)
+    searches = [i for i, phase in enumerate(phases) if type(phase) in _SEARCHES]
     if len(searches) == 1:
         search = phases[searches[0]]
         assert isinstance(search, CovarianceSearch)

@@ -1,8 +1,7 @@
-"""A gradient finish from the best point of a search.
+"""A gradient finish from the best point of a search, and then from the other basins that it saw.
 
-An optax transformation gives each direction, and a projected line search of our own gives its
-length. Each round evaluates one point, with its gradient. The engine counts it and keeps it if it
-is the best, as for a phase. It is no iteration, so it does not renew the swarm's patience.
+Each round evaluates one point, with its gradient. The engine counts it and keeps it if it is the
+best, as for a phase. It is no iteration, so it does not renew the swarm's patience.
 """
 
 from collections.abc import Hashable
@@ -18,14 +17,12 @@ from .._base.pytree import Node, nodes, static, with_fields
 from .._compile.tracing import outlines, snapshots
 from .._engine.loop import Engine
 from .._model import Config, Proposal, State, Status
-from ..ranking import Score
+from .descent import Descender, Descent
 
 MOST_EVALUATIONS = 5000
 _MEMORY = 30  # Pairs kept by L-BFGS. The usual 10 crawl along the narrow valleys of curve fits.
-_FIRST_STEP = 1e-3  # The search is already near a minimum, so a fresh direction starts short.
-_STRETCH = 4
-_STILL_STEEP = 0.9  # Wolfe's curvature condition, without which L-BFGS loses its memory.
-_MOST_SHRINKS = 30
+_APART = 0.01  # Of the box's width. A start that is closer to an earlier one is left out.
+_CATCHING_UP = 30  # The checks in which a descent must be on course to reach the best point.
 
 
 class Method(Node):
@@ -81,40 +78,22 @@ def reserve(evaluations: int) -> int:
     return min(evaluations // 10, MOST_EVALUATIONS)
 
 
-class Descent(Node):
-    """A line search from the best point. Lengths are in widths of the box.
+class Polish(Node):
+    """The descents of one trial.
 
     Attributes:
-        merit: What is descended, at the best point: its value, or its violation if infeasible.
-        gradient: The merit's gradient there, with 0 where a wall or a NaN blocks it.
-        direction: The line.
-        step: How far along it the next point is.
-        memory: The optax state.
-        origin: Where the memory began.
-        unit: The size of the gradient there. Dividing by it keeps squares from overflowing.
-        fresh: Whether the direction owes nothing to the memory.
-        stretching: Whether the line has already led to a better point.
-        shrinks: How often the step has been cut on this line.
-        used: The evaluations made.
-        running: Whether there is any hope left.
+        descent: The present one.
+        untried: (N,), the personal bests that are still to be started from.
+        mark: The present descent's merit at its last check.
+        used: The evaluations of all of them.
+        allowance: After so many, only a descent that holds the best point goes on.
     """
 
-    merit: Array
-    gradient: Array
-    direction: Array
-    step: Array
-    memory: Any
-    origin: Array
-    unit: Array
-    fresh: Array
-    stretching: Array
-    shrinks: Array
+    descent: Descent
+    untried: Any
+    mark: Array
     used: Array
-    running: Array
-
-    def slope(self, gradient: Array) -> Array:
-        """A gradient's component along the line, in units."""
-        return (gradient / self.unit * self.direction).sum()
+    allowance: Array
 
 
 class Polisher(Engine):
@@ -126,106 +105,65 @@ class Polisher(Engine):
             import optax
 
             method = Method(*optax.lbfgs(memory_size=_MEMORY, linesearch=None))
-        self._method = method
-        self._low, self._high = self._box.low[:, 0], self._box.high[:, 0]
-        self._width = jnp.where(spaces.continuous(config.problem.space), self._high - self._low, 0)
+        low, high = self._box.low[:, 0], self._box.high[:, 0]
+        width = jnp.where(spaces.continuous(config.problem.space), high - low, 0)
+        self._descender = Descender(self.measure, method, low, high, width)
 
-    def begin(self, state: State) -> Descent:
-        """A descent whose first point is the best point itself, for its gradient."""
-        zeros, one, count = jnp.zeros(self._width.shape), jnp.ones(()), jnp.int32(0)
-        hopeful = jnp.isfinite(state.kept.score.value) & (state.status != int(Status.INVALID))
-        memory, no = self._method.init(zeros), jnp.zeros((), bool)
-        return Descent(one, zeros, zeros, one, memory, zeros, one, no, no, count, count, hopeful)
+    def begin(self, state: State) -> Polish:
+        """The first descent is from the best point."""
+        descent = self._descender.begin(state.kept.position, state.kept.score)
+        descent = descent.replace(running=descent.running & (state.status != int(Status.INVALID)))
+        untried = None
+        if state.swarm is not None:
+            untried = jnp.isfinite(state.swarm.personal_score.value) & state.alive
+            untried &= self._apart(state, state.kept.position)
+        allowance = jnp.minimum(state.evaluations // 9, MOST_EVALUATIONS)
+        return Polish(descent, untried, jnp.full((), jnp.inf, float), jnp.int32(0), allowance)
 
-    def segment(self, state: State, descent: Descent, points: Array) -> tuple[Any, Array]:
-        """The trial and its descent after at most so many points, and whether more are wanted."""
-        bare, descent = loops.repeat_while(
+    def segment(self, state: State, polish: Polish, points: Array) -> tuple[Any, Array]:
+        """The trial and its polish after at most so many points, and whether more are wanted."""
+        bare, polish = loops.repeat_while(
             lambda i, carry: (i < points) & self._wants_more(*carry),
             lambda i, carry: self._round(*carry),
-            (state.replace(history=None), descent),
+            (state.replace(history=None), polish),
         )
         state = self.record(self.with_status(bare).replace(history=state.history))
-        return (state, descent), self._wants_more(state, descent)
+        return (state, polish), self._wants_more(state, polish)
 
-    def _wants_more(self, state: State, descent: Descent) -> Array:
-        return self.and_budget_left(descent.running & (descent.used < MOST_EVALUATIONS), state)
+    def _wants_more(self, state: State, polish: Polish) -> Array:
+        wanted = polish.descent.running & (polish.used < MOST_EVALUATIONS)
+        return self.and_budget_left(wanted, state)
 
-    def _round(self, state: State, old: Descent) -> tuple[State, Descent]:
-        point, first = self._along(state.kept.position, old.direction, old.step), old.used == 0
-        merit, score, gradient = self._differentiate(point)
-        crossed = ranking.feasible(score) != ranking.feasible(state.kept.score)
-        proposal, phase = Proposal(point[:, None], np.ones(1, bool)), len(self.algorithm.phases)
-        after, _, wins = self.tally(state, phase, old.used, proposal, lanes.widen(score))
-        best = after.kept.position
-        now = old.replace(used=old.used + 1)
-        now = lanes.select(wins | first, now.replace(merit=merit, gradient=gradient), now)
+    def _round(self, state: State, old: Polish) -> tuple[State, Polish]:
+        sample, phase = self._descender.sample(old.descent), len(self.algorithm.phases)
+        proposal = Proposal(sample.position[:, None], np.ones(1, bool))
+        after = self.tally(state, phase, old.used, proposal, lanes.widen(sample.score))[0]
+        after = after.replace(improved_at=state.improved_at)
+        new = old.replace(descent=self._descender.after(old.descent, sample), used=old.used + 1)
+        return after, new if new.untried is None else self._moved_on(after, new)
 
-        steep = old.slope(gradient) < _STILL_STEEP * old.slope(old.gradient)
-        stretch = wins & ~first & ~crossed & steep & (old.shrinks == 0)
-        shrink = ~wins & ~first & ~old.stretching
-        shorter, stuck = self._shortened(now, best, jnp.where(crossed, jnp.nan, merit))
-        stuck &= shrink
+    def _apart(self, state: State, point: Array) -> Array:
+        """(N,): which personal bests are away from a point."""
+        return (abs(state.swarm.personal_best - point[:, None]) > _APART * self._box.width).any(0)
 
-        turned = self._turned(now, best, forget=first | stuck | (wins & crossed))
-        turned = turned.replace(running=turned.running & ~(stuck & old.fresh))
-        longer = now.replace(step=_STRETCH * now.step, stretching=wins)
-        new = lanes.select(stretch, longer, lanes.select(shrink & ~stuck, shorter, turned))
-        return after.replace(improved_at=state.improved_at), new
+    def _moved_on(self, state: State, polish: Polish) -> Polish:
+        """With a descent from the next start, if the present one is over or will not catch up."""
+        base, best, swarm = polish.descent.base, state.kept.score, state.swarm
+        checked = polish.descent.used % (10 + 2 * self._setting.dim) == 0
+        gap = base.merit - jnp.where(ranking.feasible(base.score), best.value, 0)
+        slow = checked & (_CATCHING_UP * abs(polish.mark - base.merit) < gap)
+        allowed = (polish.used < polish.allowance) & (self.status(state) != int(Status.TARGET))
+        hopeless = ranking.better(best, base.score) & (slow | ~allowed)
 
-    def _along(self, position: Array, direction: Array, step: Array) -> Array:
-        moved = lanes.clip(position + step * direction * self._width, self._low, self._high)
-        return jnp.where(self._width > 0, moved, position)
+        def following(ended: Polish) -> Polish:
+            untried = ended.untried & self._apart(state, base.position)
+            start = ranking.argbest(swarm.personal_score, untried)
+            point, score = lanes.take((swarm.personal_best, swarm.personal_score), start)
+            return ended.replace(
+                descent=self._descender.begin(point, score).replace(running=untried.any() & allowed),
+                untried=untried & self._apart(state, point),
+                mark=jnp.full_like(ended.mark, jnp.inf),
+            )
 
-    def _inward(self, position: Array, move: Array) -> Array:
-        """A move without the components that are not finite or that press on a wall."""
-        blocked = jnp.where(move < 0, position <= self._low, position >= self._high)
-        return jnp.where(jnp.isfinite(move) & ~blocked & (self._width > 0), move, 0)
-
-    def _differentiate(self, point: Array) -> tuple[Array, Score, Array]:
-        def merit(position: Array) -> tuple[Array, Score]:
-            score = lanes.take(self.measure(position[:, None]), 0)
-            if score.violation is None:
-                return score.value, score
-            return jnp.where(ranking.feasible(score), score.value, score.violation), score
-
-        try:
-            (value, score), gradient = jax.value_and_grad(merit, has_aux=True)(point)
-        except (ValueError, NotImplementedError) as error:
-            raise TypeError(
-                f"polish needs jax.grad of the problem, which failed ({error}); pass polish=False"
-            ) from error
-        return value, score, -self._inward(point, -gradient * self._width)
-
-    def _shortened(self, old: Descent, position: Array, merit: Array) -> tuple[Descent, Array]:
-        """The line with its step cut after a failure, and whether it is now too short to matter."""
-        fall = -old.slope(old.gradient) * old.step
-        vertex = fall / (2 * ((merit - old.merit) / old.unit + fall))  # Of the fitted parabola.
-        factor = jnp.where(jnp.isfinite(merit), lanes.clip(vertex, 0.05, 0.5), 0.3)
-        new = old.replace(step=factor * old.step, shrinks=old.shrinks + 1)
-        unseen = factor * fall < jnp.finfo(fall.dtype).eps / 4 * abs(old.merit / old.unit)
-        unmoved = (self._along(position, new.direction, new.step) == position).all()
-        return new, unseen | unmoved | (new.shrinks > _MOST_SHRINKS)
-
-    def _turned(self, old: Descent, position: Array, forget: Array) -> Descent:
-        """A new line from the best point. It is the steepest one if optax's does not descend."""
-        empty, size = self._method.init(jnp.zeros(position.shape)), abs(old.gradient).max()
-        new = lanes.select(forget, old.replace(memory=empty, origin=position, unit=size), old)
-        offset = (position - new.origin) / jnp.where(self._width > 0, self._width, 1)
-        try:
-            direction, memory = self._method.update(new.gradient / new.unit, new.memory, offset)
-        except TypeError as error:
-            raise TypeError(
-                f"polish has its own line search, and this optimiser wants more than gradients "
-                f"({error}); pass polish=True for L-BFGS"
-            ) from error
-        new = new.replace(direction=self._inward(position, direction), memory=memory)
-        descends = new.slope(new.gradient) < 0
-        new = lanes.select(descends, new, new.replace(direction=-new.gradient / size, memory=empty))
-        fresh = forget | ~descends
-        return new.replace(
-            step=jnp.where(fresh, _FIRST_STEP, 1.0).astype(float),
-            fresh=fresh,
-            stretching=jnp.zeros((), bool),
-            shrinks=jnp.int32(0),
-            running=size > 0,
-        )
+        polish = polish.replace(mark=jnp.where(checked, base.merit, polish.mark))
+        return loops.only_if(hopeless | ~polish.descent.running, following, polish)

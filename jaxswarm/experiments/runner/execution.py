@@ -26,7 +26,7 @@ from .blocks import Behaviour, Piece
 from .dispatch import Dispatcher
 from .fingerprints import Digests, settings_of
 from .program import kept_rows
-from .resuming import resumed, tracer
+from .resuming import as_saved, resumed, tracer
 
 
 class Results:
@@ -109,6 +109,7 @@ def run_study(
     target = None if path is None else files.expanded(path)
     _check_size(configs)
     with autosave.claimed(target):
+        configs = as_saved(target, configs)
         if runner is not None:
             return runner(key, cells, configs, target, progress)
         return _run(key, cells, configs, target, progress, behaviours)

@@ -73,6 +73,7 @@ def settings_of(
         **{name: plain(getattr(config, name)) for name in (*fields, "history", "every")},
         **{name: plain(getattr(problem, name)) for name in ("dim", "maximize", "noisy", "optimum")},
         **{name: True for name in ("dynamic", "relative") if getattr(problem, name)},
+        **({"revised": True} if algorithm._earlier() else {}),
         "problem_name": problem.name,
         "precision": precision,
         "key": np.asarray(jax.random.key_data(key)).tolist(),

@@ -8,6 +8,7 @@ round differently, so there it is enough that `rounding` may explain the differe
 
 import functools
 import hashlib
+import operator
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -36,6 +37,16 @@ def tracer() -> str:
     for path in sorted(Path(__file__).parents[2].rglob("*.py")):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def as_saved(path: PathLike | None, configs: Sequence[Config]) -> Sequence[Config]:
+    """The configs, with each recipe that has been revised since the file was begun as it was."""
+    earlier = [config._as_released() for config in configs]
+    if path is None or not os.path.exists(path) or all(map(operator.is_, earlier, configs)):
+        return configs
+    saved = study_file.read(path)[0]
+    unrevised = {i for i, cell in enumerate(saved) if not cell.settings.get("revised")}
+    return [earlier[i] if i in unrevised else config for i, config in enumerate(configs)]
 
 
 def resumed(

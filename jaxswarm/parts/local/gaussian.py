@@ -15,10 +15,10 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from ... import lanes
+from ... import lanes, loops
 from ..._backend import form, fusion, sums
 from ..._backend.sums import LIBRARY_REDUCTION
-from ..._base.pytree import Node
+from ..._base.pytree import Node, added
 from ..._compile.cpu import products
 
 _LONGEST_STEP = 1.2  # The most that the log of a variance changes in a generation.
@@ -41,6 +41,11 @@ def _outer_sum(a: Array, b: Array) -> Array:
 
 def _limited(change: Array) -> Array:
     return lanes.clip(change, -_LONGEST_STEP, _LONGEST_STEP)
+
+
+def _generations(dim: int) -> int:
+    """How many a lazy distribution learns from at once."""
+    return math.ceil(math.sqrt(dim) / 2)
 
 
 def rank_weights(size: int) -> np.ndarray:
@@ -93,6 +98,7 @@ class Gaussian(Node):
         drift: (D,), this generation's weighted sum of z.
         stretch: (D, D), this generation's weighted sum of `z z'`; or (D,), its diagonal.
         batches: How many batches are in those sums.
+        lag: The earlier generations that are also in `stretch`; None if there never are any.
     """
 
     mean: Array
@@ -104,14 +110,20 @@ class Gaussian(Node):
     drift: Array
     stretch: Array
     batches: Array
+    lag: Any = added(default=None)
 
     @classmethod
-    def around(cls, mean: Array, scale: Array, correlated: bool) -> Self:
-        """A distribution that has learnt nothing yet."""
+    def around(cls, mean: Array, scale: Array, correlated: bool, lazy: bool = False) -> Self:
+        """A distribution that has learnt nothing yet.
+
+        If `lazy`, its correlations learn from a few generations of one batch at once. They change
+        slowly, and updating them takes most of the time.
+        """
         zero = jnp.zeros_like(mean)
         root = jnp.eye(len(mean)) if correlated else None
         stretch = zero if root is None else jnp.zeros_like(root)
-        return cls(mean, scale, root, root, zero, zero, zero, stretch, jnp.zeros(()))
+        lag = jnp.zeros(()) if lazy and correlated and _generations(len(mean)) > 1 else None
+        return cls(mean, scale, root, root, zero, zero, zero, stretch, jnp.zeros(()), lag=lag)
 
     def _correlated(self, z: Array) -> Array:
         return z if self.root is None else _matmul(self.root, z)
@@ -183,7 +195,17 @@ class Gaussian(Node):
         )
         if self.root is None:
             return stepped._rescaled(stretch, diagonal)
-        return stepped._reshaped(stretch, full, (diagonal.generation / full.generation - 1) * 0.7)
+        speedup = (diagonal.generation / full.generation - 1) * 0.7
+        if self.lag is None:
+            return stepped._reshaped(stretch, full, speedup)
+
+        def reshaped(waiting: Self) -> Self:
+            rates = _Rates(waiting.lag * full.trend, full.generation)
+            after = waiting.replace(stretch=jnp.zeros_like(stretch), lag=jnp.zeros(()))
+            return after._reshaped(waiting.stretch, rates, speedup)
+
+        due = (self.batches > 1) | (self.lag + 1 >= _generations(dim))
+        return loops.only_if(due, reshaped, stepped.replace(stretch=stretch, lag=self.lag + 1))
 
     def _rescaled(self, stretch: Array, rates: _Rates) -> Self:
         change = rates.trend * (self.trend**2 - 1) + rates.generation * stretch
@@ -198,12 +220,14 @@ class Gaussian(Node):
         cut = jnp.minimum(_LONGEST_STEP * jax.lax.rsqrt(jnp.sqrt((square * square).sum())), 1)
         even, odd = identity + cut**2 / 8 * square, cut / 2 * change
         root, inverse = _matmul(self.root, even + odd), _matmul(even - odd, self.inverse)
-        root, inverse, turned = fusion.stored((root, inverse, _matmul(self.root, change)))
-        inverse = 2 * inverse - _matmul(_matmul(inverse, root), inverse)  # A Newton step.
+        root, inverse = fusion.stored((root, inverse))
 
         # Each scale follows its gradient over its Fisher information, which is large, and so
-        # holds it still, where the coordinates are strongly correlated.
-        gradient = sums.along_rows(sums.SUM, turned * self.inverse.T)
+        # holds it still, where the coordinates are strongly correlated. The gradient is the
+        # diagonal of `root change inverse`, which this difference gives without another product.
+        difference = root * self.inverse.T - self.root * inverse.T
+        gradient = sums.along_rows(sums.SUM, difference) / cut
+        inverse = 2 * inverse - _matmul(_matmul(inverse, root), inverse)  # A Newton step.
         information = (1 + (self.inverse * self.inverse).sum(0)) / 2
         lengths = jnp.sqrt(sums.along_rows(sums.SUM, root * root))
         return self.replace(

@@ -7,7 +7,7 @@ a run is still chosen by `ranking`.
 """
 
 import math
-from typing import Self
+from typing import Any, ClassVar, Self
 
 import jax.numpy as jnp
 from jax import Array
@@ -18,11 +18,12 @@ from ...ranking import Score
 from ..geometry import centre_and_spread
 
 # A stiffness is a penalty's weight when each quantity is in units of its spread. These are logs.
-_FIRST, _SOFTEST, _STIFFEST = math.log(1.5), math.log(0.2), math.log(30)
+_FIRST, _SOFTEST = math.log(1.5), math.log(0.2)
 _STIFFEN, _SOFTEN = 0.3, 0.01  # In a generation, while a constraint is or is not clearly broken.
 _LEARNING = 0.025  # The share of the textbook step that a multiplier takes in a generation.
 _FAR = 5  # This many spreads outside, the penalty is enough and a multiplier would only wind up.
 _MOST_CAUTION, _CAUTION_STEP = 0.3, 0.05
+_STRONGEST = 10  # A multiplier's term may vary by so many times as much as the objective.
 _LARGE = 1e4  # In spreads. Beyond it, float32 would lose the differences between samples.
 
 
@@ -36,6 +37,7 @@ class Lagrangian(Node):
             is feasible, as happens where many constraints meet.
     """
 
+    _stiffest: ClassVar[float] = math.log(30)
     multipliers: Array
     log_weights: Array
     caution: Array
@@ -44,6 +46,12 @@ class Lagrangian(Node):
     def initial(cls, constraints: int) -> Self:
         """Before any sample."""
         return cls(jnp.zeros(constraints), jnp.full(constraints, -jnp.inf, float), jnp.zeros(()))
+
+    def _measured(self, value: Array, offsets: Array, known: Array) -> tuple[Array, Array, Any]:
+        """The centred values, the unit of the merit, and any limit on a multiplier's term."""
+        value -= centre_and_spread(value, known)[0]
+        terms = (self.multipliers[:, None] * offsets).sum(0)
+        return value, centre_and_spread(value + terms, known)[1], None
 
     def penalise(self, score: Score, share: Array) -> tuple[Score, Self]:
         """A batch's scores with the penalties added, and the Lagrangian after that batch.
@@ -55,17 +63,17 @@ class Lagrangian(Node):
         known = jnp.isfinite(score.value) & jnp.isfinite(score.constraints).all(0)
         centre, spread = centre_and_spread(score.constraints, known)
         offsets = score.constraints - centre[:, None]
-        value = score.value - centre_and_spread(score.value, known)[0]
-        unit = centre_and_spread(value + (self.multipliers[:, None] * offsets).sum(0), known)[1]
+        value, unit, strongest = self._measured(score.value, offsets, known)
         varies = spread > 0
         unit, spread = jnp.where(unit > 0, unit, 1), jnp.where(varies, spread, 1)
 
         # A weight keeps its size from batch to batch, within limits. One that followed the spread
         # would chase the search into a needle along a curved constraint.
         to_spreads = 2 * jnp.log(spread) - jnp.log(unit)
-        kept = lanes.clip(self.log_weights + to_spreads, _SOFTEST, _STIFFEST)
+        kept = lanes.clip(self.log_weights + to_spreads, _SOFTEST, self._stiffest)
         log_stiffness = jnp.where(self.log_weights > -jnp.inf, kept, _FIRST)
         stiffness, pull = jnp.exp(log_stiffness), self.multipliers * spread / unit
+        pull = pull if strongest is None else jnp.minimum(pull, strongest / unit)
         outside = lanes.clip(centre / spread, -_LARGE, _LARGE)
         excess = outside + self.caution
         force = (pull + stiffness * excess)[:, None]
@@ -85,3 +93,23 @@ class Lagrangian(Node):
             jnp.where(varies & (push > 0).any(1), log_stiffness - to_spreads, -jnp.inf),
             lanes.clip(self.caution + share * _CAUTION_STEP * direction, 0, _MOST_CAUTION),
         )
+
+
+class RobustLagrangian(Lagrangian):
+    """A softer `Lagrangian` that a few huge values cannot wind up.
+
+    Multipliers that are far too large would set the unit themselves, and so stay large. The search
+    would then crawl along curved constraints, under penalties that drown the objective.
+    """
+
+    _stiffest: ClassVar[float] = math.log(7)
+
+    def _measured(self, value: Array, offsets: Array, known: Array) -> tuple[Array, Array, Any]:
+        ranked = jnp.where(known, value, jnp.inf)
+        ranks = ranking.ranks(Score(ranked))
+        best, middle = (jnp.where(ranks == i, ranked, 0).sum() for i in (0, known.sum() // 2))
+        capped = jnp.minimum(ranked, jnp.where(middle > best, middle + 2 * (middle - best), jnp.inf))
+        terms = (self.multipliers[:, None] * offsets).sum(0)
+        own, whole = centre_and_spread((capped - best) + jnp.stack([0 * terms, terms]), known)[1]
+        limit = jnp.where(own > 0, own, jnp.inf)
+        return value - best, jnp.minimum(whole, limit), _STRONGEST * limit

@@ -38,10 +38,12 @@ _LONGEST, _SHORTEST = np.array([0.15, 0.12, 0.15, 0.003]), np.array([0.03, 0.05,
 _SPAN = np.array([0.85, 0.7, 0, 0])  # Of the middle of the box, where a run begins.
 
 _FAILURE = 3  # A wide run that finds nothing better is charged so many times its cost.
+_FIRST_WIDE = 2  # The most batches for each coordinate in a generation of the first wide run.
 _GROWTH = 1.7  # Of the population, from one wide run to the next.
 _ALLOWANCE, _FIRST_ALLOWANCE = 0.04, 0.1  # Of the budget, for a run that only creeps.
 _REFINING_SHARE = 0.1
 _STEPPED = 5  # Each choice of whole numbers is a basin, so near runs then get so many times more.
+_CONSTRAINED = 4  # Constraints part basins that share no trend, so quick runs then get more.
 
 
 def _affordable(size: int, ctx: Context) -> Array:
@@ -87,8 +89,8 @@ class Portfolio(Node):
         """Whether no run has ended."""
         return self.began == 0
 
-    def after_generation(self, size: int, ctx: Context) -> Self:
-        """After a generation. The population shrinks if the run could not otherwise end in time."""
+    def fitted(self, size: int, ctx: Context) -> Self:
+        """With a smaller population, if the run could not otherwise end in time."""
         most = jnp.floor(batches_left(size, ctx) / (25 + 2 * ctx.dim))
         return self.replace(batches=lanes.clip(most, 1, self.batches))
 
@@ -124,6 +126,8 @@ class Portfolio(Node):
         box, affordable, kinds = ctx.box, _affordable(size, ctx), np.arange(len(shares))
         shares *= jnp.where(kinds == self.holder, _REWARD, 1)
         shares *= jnp.where((kinds == Kind.NEAR) & box.stepped.any(), _STEPPED, 1)
+        if self.settled.constraints is not None:
+            shares *= np.where(kinds == Kind.QUICK, _CONSTRAINED, 1)
         possible = (shares > 0) & ((kinds != Kind.WIDE) | (affordable >= 2))
         due = self.spent[: len(kinds)] / jnp.where(possible, shares, 1) + _HEAD_START
         kind = jnp.argmin(jnp.where(possible, due, jnp.inf)).astype(jnp.int32)
@@ -138,7 +142,7 @@ class Portfolio(Node):
         point = box.low[:, 0] + box.width[:, 0] * (0.5 + span * place)
 
         first, wide = self.widest == 0, run.is_a(Kind.WIDE)
-        wanted = jnp.maximum(jnp.minimum(affordable / 2, 2 * ctx.dim), 4)
+        wanted = jnp.maximum(jnp.minimum(affordable / 2, _FIRST_WIDE * ctx.dim), 4)
         wanted = jnp.where(first, wanted, self.widest * _GROWTH)
         # What would be too little for the wide run after this one is better spent now.
         wanted = jnp.where(affordable < 1.5 * wanted, affordable, wanted)

@@ -1,20 +1,21 @@
 """A covariance search whose restarts go to the kind of run that is paying (our own design)."""
 
-import math
 from typing import Any
 
 import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, loops, ranking
+from ..._backend import sums
 from ..._base.pytree import Node
 from ..._model import Context, Proposal, Requirements, Swarm
 from ...ranking import Score
 from ..geometry import centre_and_spread
 from ..schedules import Schedule
+from . import basins
 from .covariance_search import CovarianceSearch, converged, limited
 from .gaussian import Gaussian
-from .lagrangian import Lagrangian
+from .lagrangian import RobustLagrangian
 from .portfolio import Kind, Portfolio
 from .progress import Progress
 from .window import Window
@@ -22,10 +23,9 @@ from .window import Window
 _WALL = 0.5  # The penalty at one standard deviation beyond a wall, in spreads of the batch.
 _CREEPING = 0.05  # In spreads for each generation.
 _BEHIND, _WIDE_BEHIND = 35, 300  # A run that trails by so many spreads will not catch up.
-_BASIN = 0.003  # Of the box's width. Points that are closer count as one basin.
 
 
-class Runs(Node):
+class Run(Node):
     """The memory of a `PortfolioSearch`.
 
     Attributes:
@@ -45,8 +45,8 @@ class Runs(Node):
 class PortfolioSearch(CovarianceSearch):
     """A form of CMA-ES from the leader, then quick, wide and near restarts, more of those that pay.
 
-    Its batches are those of `CovarianceSearch`. Where a run ends becomes a personal best, so the
-    particles hold the best basins that have been seen. It remembers its state as `search`.
+    Its batches are those of `CovarianceSearch`. It moves no particle, but the end of each run
+    becomes a personal best, so those hold the best basins seen. It remembers its state as `search`.
 
     Attributes:
         quick: The share of the budget for small populations anywhere, beside the other two.
@@ -68,90 +68,87 @@ class PortfolioSearch(CovarianceSearch):
         scale, portfolio = self._first_scale(swarm, ctx), Portfolio.first(swarm.leader_score)
         return swarm.remember(search=self._run(portfolio, swarm.leader, scale, ctx))
 
-    def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        half, gaussian = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2)), self._of(swarm).gaussian
-        z = jnp.concatenate([half, -half], 1)
-        free = gaussian.points(z)
-        points = lanes.clip(free, ctx.box.low, ctx.box.high)
-        beyond = (free - points) / jnp.where(gaussian.scale > 0, gaussian.scale, 1)[:, None]
-        return Proposal(points, carry=(z, (beyond * beyond).sum(0)))
-
-    def _adopt(self, swarm: Swarm, points: Array, ctx: Context) -> Proposal:
-        return Proposal(points, carry=(self._of(swarm).gaussian.draws(points), jnp.zeros(points.shape[1])))
-
-    @staticmethod
-    def _of(swarm: Swarm) -> Runs:
-        return swarm.memory["search"]
-
-    def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
-        runs, (z, beyond) = self._of(swarm), proposal.carry
-        merit, lagrangian, batches = score, runs.lagrangian, runs.portfolio.batches
-        if lagrangian is not None:
-            merit, lagrangian = lagrangian.penalise(score, 1 / batches)
-        merit = _within_walls(merit, beyond)
-        if runs.window is None:
-            gaussian, window = runs.gaussian.add_batch(z, ranking.ranks(merit)), None
-        else:
-            weights, window = runs.window.weigh(merit, runs.gaussian.batches)
-            gaussian = runs.gaussian.add_weighted(z, weights, balanced=False)
-        progress = runs.progress.after_batch(score, 1 / batches, proposal.points)
-        fall = (runs.progress.level[0] - progress.level[0]) / progress.spread[0]
-        fall = jnp.where(abs(fall) < jnp.inf, lanes.clip(fall, -3, 3), 0)
-        speed = runs.speed + (fall - runs.speed / batches) / (20 + 2 * ctx.dim)
-        runs = Runs(gaussian, lagrangian, window, progress, speed, runs.portfolio)
-
-        def advance(both: Any) -> Any:
-            return self._next_generation(*both, ctx)
-
-        bests = swarm.personal_best, swarm.personal_score
-        runs, bests = loops.only_if(gaussian.batches >= batches, advance, (runs, bests))
-        swarm = swarm.replace(personal_best=bests[0], personal_score=bests[1])
-        return swarm.remember(search=runs).elect(proposal.points, score)
-
-    def _run(self, portfolio: Portfolio, point: Array, scale: Array, ctx: Context) -> Runs:
+    def _run(self, portfolio: Portfolio, point: Array, scale: Array, ctx: Context) -> Run:
         correlated, rows = ctx.dim <= self.correlated_up_to, portfolio.settled.constraints
-        return Runs(
-            Gaussian.around(point, limited(scale, ctx.box), correlated),
-            None if rows is None else Lagrangian.initial(len(rows)),
+        return Run(
+            Gaussian.around(point, limited(scale, ctx.box), correlated, lazy=True),
+            None if rows is None else RobustLagrangian.initial(len(rows)),
             Window.empty(self.batch(ctx)) if rows is None else None,
             Progress.initial(portfolio.settled, point),
             jnp.zeros(()),
             portfolio,
         )
 
-    def _next_generation(self, runs: Runs, bests: Any, ctx: Context) -> tuple[Runs, Any]:
-        """The next generation, or else the next run and the personal bests with this one's end."""
-        size, box, window = self.batch(ctx), ctx.box, runs.window
-        squares = None if window is None else window.squares / runs.gaussian.batches
-        gaussian = runs.gaussian.adapt(size, squares)
-        broken = ~jnp.isfinite(gaussian.scale + gaussian.mean).all()
-        gaussian = gaussian.replace(scale=limited(gaussian.scale, box))
-        free = box.width[:, 0] > 0
-        relative = jnp.where(free, gaussian.scale / jnp.where(free, box.width[:, 0], 1), 1)
-        extent = jnp.log(relative).sum() / jnp.maximum(free.sum(), 1)
-        progress = runs.progress.after_generation(extent)
-        portfolio, best = runs.portfolio.after_generation(size, ctx), progress.best
+    def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
+        gaussian = swarm.memory["search"].gaussian
+        half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
+        z = jnp.concatenate([half, -half], 1)
+        free = gaussian.points(z)
+        points = lanes.clip(free, ctx.box.low, ctx.box.high)
+        beyond = (free - points) * (1 / jnp.where(gaussian.scale > 0, gaussian.scale, 1))[:, None]
+        return Proposal(points, carry=(z, sums.sum_apart(beyond * beyond, (0,))))
 
-        wide = portfolio.is_a(Kind.WIDE)
-        offset = (ctx.kept.position - gaussian.mean) / jnp.where(free, gaussian.scale, 1)
-        seen = (extent < math.log(_BASIN)) & ((offset * offset).mean() < 4)
-        seen &= ~wide & ~ranking.better(best, portfolio.settled)
-        behind = progress.far_behind(ctx.kept.score, jnp.where(wide, _WIDE_BEHIND, _BEHIND))
-        cut_short = portfolio.is_overdue(best, size, ctx) & (abs(runs.speed) < _CREEPING)
-        over = broken | converged(gaussian, box) | progress.stalled(ctx.dim, portfolio.batches)
-        over |= (seen | behind) & (portfolio.is_first | ~portfolio.is_a(Kind.REFINING))
-        over |= cut_short | portfolio.must_refine(best, size, ctx)
+    def _adopt(self, swarm: Swarm, points: Array, ctx: Context) -> Proposal:
+        z = swarm.memory["search"].gaussian.draws(points)
+        return Proposal(points, carry=(z, jnp.zeros(points.shape[1])))
 
-        def restart(ended: Any) -> Any:
+    def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
+        run, (z, beyond) = swarm.memory["search"], proposal.carry
+        merit, lagrangian, batches = score, run.lagrangian, run.portfolio.batches
+        if lagrangian is not None:
+            merit, lagrangian = lagrangian.penalise(score, 1 / batches)
+        merit = _within_walls(merit, beyond)
+        if run.window is None:
+            gaussian, window, squares = run.gaussian.add_batch(z, ranking.ranks(merit)), None, None
+        else:
+            weights, window = run.window.weigh(merit, run.gaussian.batches)
+            gaussian = run.gaussian.add_weighted(z, weights, balanced=False)
+            squares = window.squares / gaussian.batches
+
+        def adapted(complete: Gaussian) -> Gaussian:
+            after = complete.adapt(self.batch(ctx), squares)
+            return after.replace(scale=limited(after.scale, ctx.box))
+
+        gaussian = loops.only_if(gaussian.batches >= batches, adapted, gaussian)
+        progress = run.progress.after_batch(score, 1 / batches, proposal.points)
+        fall = (run.progress.level[0] - progress.level[0]) / progress.spread[0]
+        fall = jnp.where(abs(fall) < jnp.inf, lanes.clip(fall, -3, 3), 0)
+        speed = run.speed + (fall - run.speed / batches) / (20 + 2 * ctx.dim)
+        run = Run(gaussian, lagrangian, window, progress, speed, run.portfolio)
+        return swarm.remember(search=run).elect(proposal.points, score)
+
+    def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
+        run, size = swarm.memory["search"], self.batch(ctx)
+        progress = run.progress.after_generation(basins.extent(run.gaussian, ctx.box))
+        run = run.replace(progress=progress, portfolio=run.portfolio.fitted(size, ctx))
+        creeps = abs(run.speed) < _CREEPING
+        cut_short = run.portfolio.is_overdue(progress.best, size, ctx) & creeps
+
+        def restart(ended: Swarm) -> Swarm:
+            accounts = run.portfolio.after_run(progress.best, cut_short, ctx)
             shares = jnp.stack([self.quick, self.wide, self.near])
-            after, point, reach = portfolio.after_run(best, cut_short, ctx).next_run(
-                shares, size, ctx
-            )
-            following = self._run(after, point, reach * box.width[:, 0], ctx)
-            return following, _with_basin(ended[1], progress.point, best, ctx)
+            portfolio, point, reach = accounts.next_run(shares, size, ctx)
+            following = self._run(portfolio, point, reach * ctx.box.width[:, 0], ctx)
+            ended = basins.with_basin(ended, progress.point, progress.best, ctx.box)
+            return ended.remember(search=following)
 
-        runs = runs.replace(gaussian=gaussian, progress=progress, portfolio=portfolio)
-        return loops.only_if(over, restart, (runs, bests))
+        over = cut_short | self._is_over(run, swarm, ctx)
+        return loops.only_if(over, restart, swarm.remember(search=run))
+
+    def _is_over(self, run: Run, swarm: Swarm, ctx: Context) -> Array:
+        """Whether the run can get no further, or can find nothing that is not known."""
+        gaussian, progress, portfolio = run.gaussian, run.progress, run.portfolio
+        wide = portfolio.is_a(Kind.WIDE)
+        # On a rugged surface a wide run passes close to known points on its way to better ones.
+        futile = ~wide & basins.is_known(gaussian, progress, swarm)
+        futile |= progress.far_behind(ctx.kept.score, jnp.where(wide, _WIDE_BEHIND, _BEHIND))
+        return (
+            ~jnp.isfinite(gaussian.scale + gaussian.mean).all()
+            | converged(gaussian, ctx.box)
+            | progress.stalled(ctx.dim, portfolio.batches)
+            | portfolio.must_refine(progress.best, self.batch(ctx), ctx)
+            | (futile & (portfolio.is_first | ~portfolio.is_a(Kind.REFINING)))
+        )
 
 
 def _within_walls(merit: Score, beyond: Array) -> Score:
@@ -165,18 +162,13 @@ def _within_walls(merit: Score, beyond: Array) -> Score:
     return merit.replace(value=merit.value + _WALL * spread * (beyond / unit))
 
 
-def _with_basin(bests: Any, point: Array, score: Score, ctx: Context) -> Any:
-    """The personal bests with a point in place of one in its basin, or of the worst, if better."""
-    points, scores = bests
-    same = (abs(points - point[:, None]) <= _BASIN * ctx.box.width).all(0)
-    slot = ranking.argworst(scores, same | ~same.any())
-    return lanes.put(bests, slot, (point, score), ranking.better(score, lanes.take(scores, slot)))
-
-
-class SearchSpread(Schedule):
-    """A share of the spread of the values that a covariance search now sees."""
+class WideSpread(Schedule):
+    """A share of the spread of the values in a wide run of a `PortfolioSearch`; otherwise 0."""
 
     share: float = 0.02
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
-        return self.share * swarm.memory["search"].progress.spread[0]
+        run = swarm.memory["search"]
+        if not isinstance(run, Run):  # Another search has been swapped in.
+            return jnp.zeros(())
+        return jnp.where(run.portfolio.is_a(Kind.WIDE), self.share * run.progress.spread[0], 0)

@@ -4,7 +4,6 @@ A large generation whose batches are each ranked alone selects as weakly as a sm
 only their values recovers nearly all of the difference.
 """
 
-import math
 from typing import Self
 
 import jax.numpy as jnp
@@ -12,6 +11,7 @@ import numpy as np
 from jax import Array
 
 from ... import lanes, ranking
+from ..._backend import form, fusion, sums
 from ..._base.pytree import Node
 from ...ranking import Score
 from .gaussian import rank_weights
@@ -23,7 +23,7 @@ class Window(Node):
     """The values of a generation's last batches.
 
     Attributes:
-        values: The newest first. Those of an earlier generation are left in place, and skipped.
+        values: The newest first, and then NaN.
         squares: Over the generation's batches, the sum of their expected squared positive weights.
     """
 
@@ -41,25 +41,34 @@ class Window(Node):
 
         They are those of `rank_weights`, scaled to sum to 1 and -1 in a batch on average.
         """
-        size, value = len(merit.value), jnp.where(ranking.usable(merit), merit.value, jnp.inf)
-        held = jnp.minimum(earlier, len(self.values) // size)
-        old, counts = self.values[:, None], jnp.arange(len(self.values))[:, None] < held * size
-        ahead = jnp.where(counts & (old <= value), jnp.where(old < value, 1.0, 0.5), 0).sum(0)
-        table = jnp.asarray(_table(size, len(self.values) // size + 1), float)
-        middle, good, bad, squares = lanes.take(table, held.astype(jnp.int32))
-        raw = middle - jnp.log(ranking.ranks(merit) + ahead + 1)
-        values = jnp.concatenate([value, self.values[:-size]])
-        after = type(self)(values, jnp.where(earlier > 0, self.squares, 0) + squares)
-        return raw * jnp.where(raw > 0, good, bad), after
+        size, length = len(merit.value), len(self.values)
+        value = _stored(jnp.where(ranking.usable(merit), merit.value, jnp.inf))
+        old = _stored(jnp.where(earlier > 0, self.values, jnp.nan))
+        held = jnp.minimum(earlier, length // size).astype(jnp.int32)
+        padded = _stored(jnp.pad(value, (0, -size % 8 if form.tuned() else 0)))  # Whole vectors.
+        ahead = fusion.apart(_twice_ahead, old, padded, size=length * size)[:size]
+        places = 2 * ranking.ranks(Score(value)) + ahead
+        weights, squares = (jnp.asarray(table, float) for table in _tables(size, length // size + 1))
+        values = jnp.concatenate([value, old[:-size]])
+        total = jnp.where(earlier > 0, self.squares, 0) + lanes.take(squares, held)
+        own = lanes.take(weights.ravel(), held * weights.shape[1] + places)
+        return _stored(own), type(self)(values, total)
 
 
-def _table(size: int, most: int) -> np.ndarray:
-    """For 1 to `most` batches: the log of the middle rank, two factors, and a batch's squares."""
+def _twice_ahead(old: Array, new: Array) -> Array:
+    """For each new value, 2 for every old one that is lower and 1 for every equal one."""
+    old = old[:, None]
+    return sums.down_columns(sums.SUM, (old < new).astype(jnp.int32) + (old <= new))
 
-    def column(batches: int) -> tuple[float, ...]:
-        weights, count = batches * rank_weights(batches * size), batches * size
-        middle = math.log((count + 1) / 2)
-        squares = (weights.clip(0) ** 2).sum() / batches
-        return middle, weights[0] / middle, weights[-1] / (middle - math.log(count)), squares
 
-    return np.array([column(batches) for batches in range(1, most + 1)]).T
+def _stored(array: Array) -> Array:
+    """`array`, which a CPU would otherwise work out again for every row that it meets."""
+    return fusion.apart(lambda same: same, array, size=_MOST_POINTS)
+
+
+def _tables(size: int, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """For 1 to `most` batches: the weight of each whole and half rank, and a batch's squares."""
+    rows = [batches * rank_weights(batches * size) for batches in range(1, most + 1)]
+    halves = np.arange(2 * most * size) / 2
+    weights = [np.interp(halves, np.arange(len(row)), row) for row in rows]
+    return np.array(weights), np.array([(row.clip(0) ** 2).mean() * size for row in rows])
