@@ -16,6 +16,7 @@ from ... import lanes, ranking
 from ..._base.pytree import Node
 from ...ranking import Score
 from ..geometry import centre_and_spread
+from .course import median_and_spread
 
 # A stiffness is a penalty's weight when each quantity is in units of its spread. These are logs.
 _FIRST, _SOFTEST = math.log(1.5), math.log(0.2)
@@ -105,11 +106,10 @@ class RobustLagrangian(Lagrangian):
     _stiffest: ClassVar[float] = math.log(7)
 
     def _measured(self, value: Array, offsets: Array, known: Array) -> tuple[Array, Array, Any]:
-        ranked = jnp.where(known, value, jnp.inf)
-        ranks = ranking.ranks(Score(ranked))
-        best, middle = (jnp.where(ranks == i, ranked, 0).sum() for i in (0, known.sum() // 2))
-        capped = jnp.minimum(ranked, jnp.where(middle > best, middle + 2 * (middle - best), jnp.inf))
+        median, spread = median_and_spread(jnp.where(known, value, jnp.nan))
+        value -= jnp.where(known.any(), median, 0)
+        capped = jnp.minimum(value, jnp.where(spread > 0, 4 * spread, jnp.inf))
         terms = (self.multipliers[:, None] * offsets).sum(0)
-        own, whole = centre_and_spread((capped - best) + jnp.stack([0 * terms, terms]), known)[1]
+        own, whole = centre_and_spread(capped + jnp.stack([0 * terms, terms]), known)[1]
         limit = jnp.where(own > 0, own, jnp.inf)
-        return value - best, jnp.minimum(whole, limit), _STRONGEST * limit
+        return value, jnp.minimum(whole, limit), _STRONGEST * limit

@@ -46,9 +46,14 @@ _STEPPED = 5  # Each choice of whole numbers is a basin, so near runs then get s
 _CONSTRAINED = 4  # Constraints part basins that share no trend, so quick runs then get more.
 
 
+def _generations(ctx: Context) -> int:
+    """About how many a run takes, whatever its population."""
+    return 50 + 4 * ctx.dim
+
+
 def _affordable(size: int, ctx: Context) -> Array:
-    """The batches in a generation that the budget allows. A run takes about 50 + 4 D of those."""
-    return batches_left(size, ctx) / (50 + 4 * ctx.dim)
+    """The batches in a generation of a run that would take the rest of the budget."""
+    return batches_left(size, ctx) / _generations(ctx)
 
 
 class Portfolio(Node):
@@ -90,16 +95,21 @@ class Portfolio(Node):
         return self.began == 0
 
     def fitted(self, size: int, ctx: Context) -> Self:
-        """With a smaller population, if the run could not otherwise end in time."""
-        most = jnp.floor(batches_left(size, ctx) / (25 + 2 * ctx.dim))
-        return self.replace(batches=lanes.clip(most, 1, self.batches))
+        """With a smaller population, if the run has outlasted its plan or could not end in time."""
+        most = batches_left(size, ctx) / (25 + 2 * ctx.dim)
+        # A run that is still going is following a valley, which a few points do as well as many.
+        used = ctx.evaluations / size * (1 - self.began / jnp.maximum(ctx.progress, 1e-9))
+        late = (3 * self.widest - used / _generations(ctx)) / 1.5
+        most = jnp.where(self.is_a(Kind.WIDE), jnp.minimum(most, late), most)
+        return self.replace(batches=lanes.clip(jnp.floor(most), 1, self.batches))
 
     def is_overdue(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether a run with this `best` has had its allowance, and the rest has a better use."""
         allowance = jnp.where(self.is_first, _FIRST_ALLOWANCE, _ALLOWANCE)
         trails = ranking.better(ctx.kept.score, best) & ~self.is_a(Kind.REFINING)
         wanted = trails | (_affordable(size, ctx) > 2 * ctx.dim)
-        return (ctx.progress - self.began > allowance) & wanted & ~self.is_a(Kind.WIDE)
+        small = ~self.is_a(Kind.WIDE) | (self.batches == 1)
+        return (ctx.progress - self.began > allowance) & wanted & small
 
     def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether the last of the budget must go to a best point that is not this run's `best`."""

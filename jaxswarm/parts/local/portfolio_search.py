@@ -10,18 +10,16 @@ from ..._backend import sums
 from ..._base.pytree import Node
 from ..._model import Context, Proposal, Requirements, Swarm
 from ...ranking import Score
-from ..geometry import centre_and_spread
 from ..schedules import Schedule
 from . import basins
+from .course import Course, median_and_spread
 from .covariance_search import CovarianceSearch, converged, limited
 from .gaussian import Gaussian
 from .lagrangian import RobustLagrangian
 from .portfolio import Kind, Portfolio
-from .progress import Progress
 from .window import Window
 
 _WALL = 0.5  # The penalty at one standard deviation beyond a wall, in spreads of the batch.
-_CREEPING = 0.05  # In spreads for each generation.
 _BEHIND, _WIDE_BEHIND = 35, 300  # A run that trails by so many spreads will not catch up.
 
 
@@ -31,14 +29,12 @@ class Run(Node):
     Attributes:
         lagrangian: None without constraints.
         window: None with constraints, whose penalties change from batch to batch.
-        speed: The fading mean of how many spreads the run's level falls in a generation.
     """
 
     gaussian: Gaussian
     lagrangian: Any
     window: Any
-    progress: Progress
-    speed: Array
+    progress: Course
     portfolio: Portfolio
 
 
@@ -74,8 +70,7 @@ class PortfolioSearch(CovarianceSearch):
             Gaussian.around(point, limited(scale, ctx.box), correlated, lazy=True),
             None if rows is None else RobustLagrangian.initial(len(rows)),
             Window.empty(self.batch(ctx)) if rows is None else None,
-            Progress.initial(portfolio.settled, point),
-            jnp.zeros(()),
+            Course.starting_at(point, portfolio.settled),
             portfolio,
         )
 
@@ -110,19 +105,15 @@ class PortfolioSearch(CovarianceSearch):
             return after.replace(scale=limited(after.scale, ctx.box))
 
         gaussian = loops.only_if(gaussian.batches >= batches, adapted, gaussian)
-        progress = run.progress.after_batch(score, 1 / batches, proposal.points)
-        fall = (run.progress.level[0] - progress.level[0]) / progress.spread[0]
-        fall = jnp.where(abs(fall) < jnp.inf, lanes.clip(fall, -3, 3), 0)
-        speed = run.speed + (fall - run.speed / batches) / (20 + 2 * ctx.dim)
-        run = Run(gaussian, lagrangian, window, progress, speed, run.portfolio)
+        progress = run.progress.after_points(proposal.points, score, 1 / batches)
+        run = Run(gaussian, lagrangian, window, progress, run.portfolio)
         return swarm.remember(search=run).elect(proposal.points, score)
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
         run, size = swarm.memory["search"], self.batch(ctx)
         progress = run.progress.after_generation(basins.extent(run.gaussian, ctx.box))
         run = run.replace(progress=progress, portfolio=run.portfolio.fitted(size, ctx))
-        creeps = abs(run.speed) < _CREEPING
-        cut_short = run.portfolio.is_overdue(progress.best, size, ctx) & creeps
+        cut_short = run.portfolio.is_overdue(progress.best, size, ctx) & progress.creeps
 
         def restart(ended: Swarm) -> Swarm:
             accounts = run.portfolio.after_run(progress.best, cut_short, ctx)
@@ -157,7 +148,7 @@ def _within_walls(merit: Score, beyond: Array) -> Score:
     Mirroring the landscape at the walls would hide its trend from a wide run. The penalty is kept
     from drowning the merit where many coordinates press on a wall.
     """
-    spread = centre_and_spread(merit.value, jnp.isfinite(merit.value))[1]
+    spread = median_and_spread(merit.value)[1]
     unit = jnp.maximum(abs(beyond - beyond.mean()).mean(), 1)
     return merit.replace(value=merit.value + _WALL * spread * (beyond / unit))
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from ... import lanes, ranking
-from ..._base.pytree import Node, added
+from ..._base.pytree import Node
 from ..._model.swarm import best_score
 from ...ranking import Score
 from ..geometry import centre_and_spread
@@ -28,7 +28,6 @@ class Progress(Node):
         extent: The log of its size when that last halved.
         idle: The generations since `best`, `lowest` or `extent` changed.
         flat: The batches on end whose scores differed by rounding alone.
-        point: (D,), its best point; None if that is not wanted.
     """
 
     best: Score
@@ -38,17 +37,15 @@ class Progress(Node):
     extent: Array
     idle: Array
     flat: Array
-    point: Any = added(default=None)
 
     @classmethod
-    def initial(cls, like: Score, point: Array | None = None) -> Self:
+    def initial(cls, like: Score) -> Self:
         """A run that has seen nothing, for scores like that of one point."""
         unknown = jnp.full(1 if like.violation is None else 2, jnp.inf, float)
         zero = jnp.zeros(())
-        never = ranking.unevaluated(like)
-        return cls(never, unknown, unknown, unknown, unknown[0], zero, zero, point=point)
+        return cls(ranking.unevaluated(like), unknown, unknown, unknown, unknown[0], zero, zero)
 
-    def after_batch(self, score: Score, share: Array, points: Array | None = None) -> Self:
+    def after_batch(self, score: Score, share: Array) -> Self:
         """The record after a batch that is a `share` of a generation."""
         batch_best = best_score(score)
         improved = ranking.better(batch_best, self.best)
@@ -61,11 +58,8 @@ class Progress(Node):
             mean = jnp.where(old < jnp.inf, old + _FADE * share * (new - old), new)
             return jnp.where(known.sum() > 1, mean, old)
 
-        level, point = faded(self.level, centre), self.point
-        if points is not None:
-            point = jnp.where(improved, lanes.take(points, ranking.argbest(score)), point)
+        level = faded(self.level, centre)
         return self.replace(
-            point=point,
             best=lanes.select(improved, batch_best, self.best),
             level=level,
             lowest=jnp.minimum(level, self.lowest),
