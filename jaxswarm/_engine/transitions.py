@@ -18,6 +18,7 @@ from .. import lanes, loops, ranking, spaces
 from .._backend.draws import GENERATORS
 from .._base import checks
 from .._base.pytree import nodes
+from .._base.random import Generator
 from .._model import (
     Config,
     Context,
@@ -134,6 +135,10 @@ class Transitions:
     def noise_key(self, state: State, phase: int, round: Any = _ZERO) -> Array:
         """The key that a noisy objective's keys are split from in one round."""
         return self._context(state, phase, _Hook.NOISE, round).rng.key()
+
+    def generator(self, state: State, phase: int, round: Any) -> Generator:
+        """The random numbers for proposing in one round."""
+        return self._context(state, phase, _Hook.PROPOSE, round).rng
 
     def iteration(self, state: State, phase: int) -> Array:
         """The iteration that a dynamic problem sees: 0 at the start, and then from 1."""

@@ -96,7 +96,7 @@ class Descender:
         self._low, self._high, self._width = low, high, width
 
     def begin(self, position: Array, score: Score) -> Descent:
-        """A descent whose first point is a known one, for its gradient."""
+        """A descent whose first point is `position`. Until that is evaluated, it has `score`."""
         zeros, one, zero = jnp.zeros(position.shape), jnp.ones(()), jnp.int32(0)
         base, no = Sample(position, score, zeros), jnp.zeros((), bool)
         if score.constraints is not None:
@@ -135,7 +135,9 @@ class Descender:
         gradient = jnp.where(jnp.isfinite(slopes[0]), slopes[0], 0)
         loose = -self._inward(point, -gradient), Contact.none(count, len(point))
         gradient, contact = lanes.select(feasible, planes.resisting(gradient, count), loose)
-        return Sample(point, score, gradient, contact, *planes.way_back(binding, descent.corrections))
+        return Sample(
+            point, score, gradient, contact, *planes.way_back(binding, descent.corrections)
+        )
 
     def after(self, old: Descent, sample: Sample) -> Descent:
         """The descent after its next point."""
@@ -146,7 +148,9 @@ class Descender:
             point = self._along(sample.position, sample.way_back, 1)
             again = sample.astray & ranking.feasible(old.base.score) & (old.used > 0)
             again &= (old.corrections < _MOST_CORRECTIONS) & jnp.isfinite(sample.way_back).all()
-            new = lanes.select(again, old.replace(point=point, corrections=old.corrections + 1), new)
+            new = lanes.select(
+                again, old.replace(point=point, corrections=old.corrections + 1), new
+            )
         return new.replace(used=old.used + 1)
 
     def _judged(self, old: Descent, sample: Sample) -> Descent:

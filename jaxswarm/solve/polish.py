@@ -17,12 +17,15 @@ from .._base.pytree import Node, nodes, static, with_fields
 from .._compile.tracing import outlines, snapshots
 from .._engine.loop import Engine
 from .._model import Config, Proposal, State, Status
+from ..parts.populations.differences import crossed
 from .descent import Descender, Descent
 
 MOST_EVALUATIONS = 5000
 _MEMORY = 30  # Pairs kept by L-BFGS. The usual 10 crawl along the narrow valleys of curve fits.
 _APART = 0.01  # Of the box's width. A start that is closer to an earlier one is left out.
-_CATCHING_UP = 30  # The checks in which a descent must be on course to reach the best point.
+_CYCLE = 4  # One start in so many is a personal best, and the rest cross the best point with one.
+_CROSSOVER = 0.2
+_CATCHING_UP = 50  # The checks in which a descent must be on course to reach the best point.
 
 
 class Method(Node):
@@ -84,6 +87,7 @@ class Polish(Node):
     Attributes:
         descent: The present one.
         untried: (N,), the personal bests that are still to be started from.
+        starts: How many descents have ended.
         mark: The present descent's merit at its last check.
         used: The evaluations of all of them.
         allowance: After so many, only a descent that holds the best point goes on.
@@ -91,6 +95,7 @@ class Polish(Node):
 
     descent: Descent
     untried: Any
+    starts: Array
     mark: Array
     used: Array
     allowance: Array
@@ -118,7 +123,8 @@ class Polisher(Engine):
             untried = jnp.isfinite(state.swarm.personal_score.value) & state.alive
             untried &= self._apart(state, state.kept.position)
         allowance = jnp.minimum(state.evaluations // 9, MOST_EVALUATIONS)
-        return Polish(descent, untried, jnp.full((), jnp.inf, float), jnp.int32(0), allowance)
+        zero = jnp.int32(0)
+        return Polish(descent, untried, zero, jnp.full((), jnp.inf, float), zero, allowance)
 
     def segment(self, state: State, polish: Polish, points: Array) -> tuple[Any, Array]:
         """The trial and its polish after at most so many points, and whether more are wanted."""
@@ -146,6 +152,13 @@ class Polisher(Engine):
         """(N,): which personal bests are away from a point."""
         return (abs(state.swarm.personal_best - point[:, None]) > _APART * self._box.width).any(0)
 
+    def _crossed(self, state: State, round: Array) -> Array:
+        """The best point with some coordinates of a random personal best."""
+        rng = self.generator(state, len(self.algorithm.phases), round)
+        other = lanes.take(state.swarm.personal_best, rng.index(state.alive.sum()))
+        taken = crossed(_CROSSOVER, (len(other), 1), rng)[:, 0]
+        return jnp.where(taken, other, state.kept.position)
+
     def _moved_on(self, state: State, polish: Polish) -> Polish:
         """With a descent from the next start, if the present one is over or will not catch up."""
         base, best, swarm = polish.descent.base, state.kept.score, state.swarm
@@ -157,11 +170,14 @@ class Polisher(Engine):
 
         def following(ended: Polish) -> Polish:
             untried = ended.untried & self._apart(state, base.position)
-            start = ranking.argbest(swarm.personal_score, untried)
-            point, score = lanes.take((swarm.personal_best, swarm.personal_score), start)
+            point = lanes.take(swarm.personal_best, ranking.argbest(swarm.personal_score, untried))
+            mixed = ended.starts % _CYCLE != 0
+            start = jnp.where(mixed, self._crossed(state, ended.used), point)
+            descent = self._descender.begin(start, best)
             return ended.replace(
-                descent=self._descender.begin(point, score).replace(running=untried.any() & allowed),
-                untried=untried & self._apart(state, point),
+                descent=descent.replace(running=untried.any() & allowed),
+                untried=untried & (mixed | self._apart(state, point)),
+                starts=ended.starts + 1,
                 mark=jnp.full_like(ended.mark, jnp.inf),
             )
 

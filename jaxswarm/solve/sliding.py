@@ -91,7 +91,9 @@ class Tangents(NamedTuple):
 
         def choose(_: Array, last: tuple[Array, ...]) -> tuple[Array, ...]:
             held, _, weights, left = last
-            enters = touching & (_dot(self.normals, jnp.where(last[1], left, 0)) > 1e-3 * abs(left).max())
+            enters = touching & (
+                _dot(self.normals, jnp.where(last[1], left, 0)) > 1e-3 * abs(left).max()
+            )
             return solved(jnp.where(held, weights > 0, enters), ~self._blocked(left))
 
         def solved(held: Array, free: Array) -> tuple[Array, ...]:

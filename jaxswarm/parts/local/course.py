@@ -12,7 +12,6 @@ from .progress import Progress
 
 _FADE = 0.2  # A generation's weight in a fading mean.
 _LAG = 10  # The most spreads of a batch by which a fading mean may stay above it.
-_CREEPING = 0.05  # In spreads for each generation.
 
 
 def median_and_spread(values: Array) -> tuple[Array, Array]:
@@ -66,8 +65,3 @@ class Course(Progress):
             idle=jnp.where(improved | (level < self.lowest).any(), 0, self.idle + share),
             flat=jnp.where(flat & ~improved, self.flat + 1, 0),
         )
-
-    @property
-    def creeps(self) -> Array:
-        """Whether the level barely moves, beside the spread of the values."""
-        return abs(self.speed) < _CREEPING

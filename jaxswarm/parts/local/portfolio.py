@@ -15,6 +15,7 @@ from ... import lanes, ranking
 from ..._base.pytree import Node
 from ..._model import Context
 from ...ranking import Score
+from .course import Course
 from .restarts import batches_left
 
 
@@ -41,6 +42,7 @@ _FAILURE = 3  # A wide run that finds nothing better is charged so many times it
 _FIRST_WIDE = 2  # The most batches for each coordinate in a generation of the first wide run.
 _GROWTH = 1.7  # Of the population, from one wide run to the next.
 _ALLOWANCE, _FIRST_ALLOWANCE = 0.04, 0.1  # Of the budget, for a run that only creeps.
+_CREEPING = 0.05  # In spreads for each generation. After two allowances it is twice that.
 _REFINING_SHARE = 0.1
 _STEPPED = 5  # Each choice of whole numbers is a basin, so near runs then get so many times more.
 _CONSTRAINED = 4  # Constraints part basins that share no trend, so quick runs then get more.
@@ -103,13 +105,15 @@ class Portfolio(Node):
         most = jnp.where(self.is_a(Kind.WIDE), jnp.minimum(most, late), most)
         return self.replace(batches=lanes.clip(jnp.floor(most), 1, self.batches))
 
-    def is_overdue(self, best: Score, size: int, ctx: Context) -> Array:
-        """Whether a run with this `best` has had its allowance, and the rest has a better use."""
-        allowance = jnp.where(self.is_first, _FIRST_ALLOWANCE, _ALLOWANCE)
-        trails = ranking.better(ctx.kept.score, best) & ~self.is_a(Kind.REFINING)
-        wanted = trails | (_affordable(size, ctx) > 2 * ctx.dim)
-        small = ~self.is_a(Kind.WIDE) | (self.batches == 1)
-        return (ctx.progress - self.began > allowance) & wanted & small
+    def is_overdue(self, course: Course, size: int, ctx: Context) -> Array:
+        """Whether the run is slow for how long it has had, and the budget has a better use."""
+        overrun = (ctx.progress - self.began) / jnp.where(
+            self.is_first, _FIRST_ALLOWANCE, _ALLOWANCE
+        )
+        slow = (overrun > 1) & (abs(course.speed) < _CREEPING * overrun)
+        trails = ranking.better(ctx.kept.score, course.best) & ~self.is_a(Kind.REFINING)
+        wanted = trails | (_affordable(size, ctx) > _FIRST_WIDE * ctx.dim)
+        return slow & wanted & (~self.is_a(Kind.WIDE) | (self.batches == 1))
 
     def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether the last of the budget must go to a best point that is not this run's `best`."""

@@ -113,7 +113,7 @@ class PortfolioSearch(CovarianceSearch):
         run, size = swarm.memory["search"], self.batch(ctx)
         progress = run.progress.after_generation(basins.extent(run.gaussian, ctx.box))
         run = run.replace(progress=progress, portfolio=run.portfolio.fitted(size, ctx))
-        cut_short = run.portfolio.is_overdue(progress.best, size, ctx) & progress.creeps
+        cut_short = run.portfolio.is_overdue(progress, size, ctx)
 
         def restart(ended: Swarm) -> Swarm:
             accounts = run.portfolio.after_run(progress.best, cut_short, ctx)

@@ -48,7 +48,9 @@ class Window(Node):
         padded = _stored(jnp.pad(value, (0, -size % 8 if form.tuned() else 0)))  # Whole vectors.
         ahead = fusion.apart(_twice_ahead, old, padded, size=length * size)[:size]
         places = 2 * ranking.ranks(Score(value)) + ahead
-        weights, squares = (jnp.asarray(table, float) for table in _tables(size, length // size + 1))
+        weights, squares = (
+            jnp.asarray(table, float) for table in _tables(size, length // size + 1)
+        )
         values = jnp.concatenate([value, old[:-size]])
         total = jnp.where(earlier > 0, self.squares, 0) + lanes.take(squares, held)
         own = lanes.take(weights.ravel(), held * weights.shape[1] + places)
