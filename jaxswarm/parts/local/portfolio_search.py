@@ -10,6 +10,7 @@ from ..._backend import sums
 from ..._base.pytree import Node
 from ..._model import Context, Proposal, Requirements, Swarm
 from ...ranking import Score
+from ..geometry import centre_and_spread
 from ..schedules import Schedule
 from . import basins
 from .course import Course, median_and_spread
@@ -148,7 +149,10 @@ def _within_walls(merit: Score, beyond: Array) -> Score:
     Mirroring the landscape at the walls would hide its trend from a wide run. The penalty is kept
     from drowning the merit where many coordinates press on a wall.
     """
-    spread = median_and_spread(merit.value)[1]
+    if merit.violation is None:
+        spread = median_and_spread(merit.value)[1]
+    else:  # The penalties for constraints lie in the tail, and a wall must weigh as much.
+        spread = centre_and_spread(merit.value, jnp.isfinite(merit.value))[1]
     unit = jnp.maximum(abs(beyond - beyond.mean()).mean(), 1)
     return merit.replace(value=merit.value + _WALL * spread * (beyond / unit))
 
