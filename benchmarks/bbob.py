@@ -1,14 +1,16 @@
 """`auto` and its peers on the 24 noiseless BBOB functions of the `ioh` package.
 
 The score is the share of 51 targets, from 1e2 to 1e-8 above the optimum, that a run reaches in
-50,000 evaluations in float64. There is one run for each function and instance. The peers' runs are
-slow, so they are kept in results/peers; `auto` is always run afresh.
+50,000 evaluations in float64. `auto` and BIPOP-CMA-ES make three runs on each of five instances.
+The other peers are slower still, and make one on a sixth. The peers' runs are kept in
+results/peers; `auto` is always run afresh.
 
     python -m benchmarks.bbob [--quick] [--write] [--solvers auto cma ...] [--peer-instances N]
 """
 
 import argparse
 import importlib.metadata
+from collections.abc import Iterator
 
 import jax
 import numpy as np
@@ -16,12 +18,14 @@ import numpy as np
 import jaxswarm as js
 
 from . import report
-from .bbob_solvers import PEERS, TARGETS, Compiled, errors, peer_errors
+from .bbob_solvers import FUNCTIONS, PEERS, TARGETS, Compiled, Task, errors, peer_errors
+from .default.bipop import bipop_errors
 from .peers import cached
 
 BUDGET = 50_000
 DIMENSIONS, MAIN_DIMENSION = (5, 10, 20), 10
-INSTANCES = 6, 7, 8  # `auto` was tuned on none of these. The peers are slow, and run the first few.
+# `auto` was tuned on none of these.
+MAIN_INSTANCES, RUNS, INSTANCES = (1, 2, 3, 4, 5), 3, (6, 7, 8)
 LABELS = {
     "cma": "IPOP-CMA-ES",
     "scipy": "differential evolution",
@@ -39,15 +43,42 @@ GROUPS = {
 
 
 def shares(found: list[np.ndarray]) -> np.ndarray:
-    """(instances, functions): the share of the targets that each run reached."""
+    """(runs, functions): the share of the targets that each run reached."""
     return (np.array(found)[..., None] <= TARGETS).mean(-1)
 
 
-def rows_of(label: str, instances: tuple[int, ...], scores: dict[int, np.ndarray]) -> list[str]:
+def row_of(label: str, instances: tuple[int, ...], scores: dict[int, np.ndarray]) -> list[str]:
     """A solver's score in each dimension, then by group in the main one."""
-    totals = [f"{scores[dim].mean():.3f}" if dim in scores else "" for dim in DIMENSIONS]
+    for dim, own in scores.items():
+        print(f"{label}, {dim}-D:", *(f"{s:.2f}" for s in own.mean(0)), flush=True)
+    totals = [_total(scores[dim].mean(1)) if dim in scores else "" for dim in DIMENSIONS]
     groups = [f"{scores[MAIN_DIMENSION][:, group].mean():.2f}" for group in GROUPS.values()]
     return [label, ", ".join(map(str, instances)), *totals, *groups]
+
+
+def _total(runs: np.ndarray) -> str:
+    error = f" ± {runs.std(ddof=1) / len(runs) ** 0.5:.3f}" if len(runs) > RUNS else ""
+    return f"{runs.mean():.3f}{error}"
+
+
+def main_rows(auto: Compiled, solvers: list[str]) -> Iterator[list[str]]:
+    """`auto` and BIPOP-CMA-ES, with the same seeds."""
+    import ioh
+
+    def ours(dim: int, instance: int, run: int) -> np.ndarray:
+        seeds = {k: 10_000 * run + 100 * instance + k for k in FUNCTIONS}
+        tasks = (Task(ioh.get_problem(k, instance, dim), BUDGET, TARGETS[-1], seeds[k]) for k in seeds)
+        return np.array([auto(task) for task in tasks])
+
+    def bipop(dim: int, instance: int, run: int) -> np.ndarray:
+        return cached(bipop_errors, dim, instance, run, BUDGET, packages=["cma", "ioh"])
+
+    runs = [(instance, run) for instance in MAIN_INSTANCES for run in range(RUNS)]
+    rival = f"cma {importlib.metadata.version('cma')}, BIPOP-CMA-ES"
+    for name, label, solve in ("auto", "`auto`", ours), ("cma", rival, bipop):
+        if name in solvers:
+            scores = {dim: shares([solve(dim, *run) for run in runs]) for dim in DIMENSIONS[1:]}
+            yield row_of(label, MAIN_INSTANCES, scores)
 
 
 def main() -> None:
@@ -60,10 +91,10 @@ def main() -> None:
     options = parser.parse_args()
     jax.config.update("jax_enable_x64", True)
 
-    budget, auto, rows = 400 if options.quick else BUDGET, Compiled(js.variants.auto()), []
-    shared = INSTANCES[: 1 if options.quick else options.peer_instances]
+    budget, auto = 400 if options.quick else BUDGET, Compiled(js.variants.auto())
+    rows = [] if options.quick else list(main_rows(auto, options.solvers))
+    instances = INSTANCES[: 1 if options.quick else options.peer_instances]
     for name in options.solvers:
-        instances = INSTANCES if name == "auto" and not options.quick else shared
         everywhere = name in ("auto", "cma") and not options.quick
         scores = {}
         for dim in DIMENSIONS if everywhere else (MAIN_DIMENSION,):
@@ -74,14 +105,8 @@ def main() -> None:
                 for i in instances
             ]
             scores[dim] = shares(found)
-            print(f"{name}, {dim}-D:", *(f"{s:.2f}" for s in scores[dim].mean(0)), flush=True)
-        if name != "auto":
-            version = importlib.metadata.version(name)
-            rows.append(rows_of(f"{name} {version}, {LABELS[name]}", instances, scores))
-            continue
-        rows.append(rows_of("`auto`", instances, scores))
-        if instances != shared:
-            rows.append(rows_of("`auto`", shared, {d: s[: len(shared)] for d, s in scores.items()}))
+        label = "`auto`" if name == "auto" else f"{name} {importlib.metadata.version(name)}, {LABELS[name]}"
+        rows.append(row_of(label, instances, scores))
 
     header = ["Solver", "Instances", *(f"{dim}-D" for dim in DIMENSIONS), *GROUPS]
     report.publish(
