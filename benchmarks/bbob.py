@@ -67,7 +67,9 @@ def main_rows(auto: Compiled, solvers: list[str]) -> Iterator[list[str]]:
 
     def ours(dim: int, instance: int, run: int) -> np.ndarray:
         seeds = {k: 10_000 * run + 100 * instance + k for k in FUNCTIONS}
-        tasks = (Task(ioh.get_problem(k, instance, dim), BUDGET, TARGETS[-1], seeds[k]) for k in seeds)
+        tasks = (
+            Task(ioh.get_problem(k, instance, dim), BUDGET, TARGETS[-1], seeds[k]) for k in seeds
+        )
         return np.array([auto(task) for task in tasks])
 
     def bipop(dim: int, instance: int, run: int) -> np.ndarray:
@@ -105,7 +107,11 @@ def main() -> None:
                 for i in instances
             ]
             scores[dim] = shares(found)
-        label = "`auto`" if name == "auto" else f"{name} {importlib.metadata.version(name)}, {LABELS[name]}"
+        label = (
+            "`auto`"
+            if name == "auto"
+            else f"{name} {importlib.metadata.version(name)}, {LABELS[name]}"
+        )
         rows.append(row_of(label, instances, scores))
 
     header = ["Solver", "Instances", *(f"{dim}-D" for dim in DIMENSIONS), *GROUPS]

@@ -49,10 +49,17 @@ def large(quick: bool) -> str:
         problems["Optimum on 500 walls"] = js.Problem(_beyond_walls, js.Real(-5, 5, dim), optimum=0)
     rows = []
     for label, problem in problems.items():
-        options = {"evaluations": budget, "trials": trials, "history": None}
-        results = (js.run(0, js.Config(problem, one, **options)) for one in recipes().values())
-        rows.append([label, *(f"{np.median(r.value - problem.optimum):.3g}" for r in results)])
-    return table(["Function", *recipes()], rows)
+        options = {"evaluations": budget, "trials": trials}
+        results = [js.run(0, js.Config(problem, one, **options)) for one in recipes().values()]
+        values = [_value_at(r, used) for used in (budget // 10, budget) for r in results]
+        rows.append([label, *(f"{np.median(v) - problem.optimum:.3g}" for v in values)])
+    header = (f"{name}, {used:,}" for used in (budget // 10, budget) for name in recipes())
+    return table(["Function", *header], rows)
+
+
+def _value_at(result: js.Result, evaluations: int) -> np.ndarray:
+    history = jax.device_get(result.history)
+    return np.where(history.evaluations <= evaluations, history.value, np.inf).min(1)
 
 
 def cost(quick: bool) -> str:

@@ -143,7 +143,10 @@ class Polisher(Engine):
     def _round(self, state: State, old: Polish) -> tuple[State, Polish]:
         sample, phase = self._descender.sample(old.descent), len(self.algorithm.phases)
         proposal = Proposal(sample.position[:, None], np.ones(1, bool))
-        after = self.tally(state, phase, old.used, proposal, lanes.widen(sample.score))[0]
+        after, _, kept = self.tally(state, phase, old.used, proposal, lanes.widen(sample.score))
+        refused = ranking.better(sample.score, state.kept.score) & ~kept  # By a user's keeper.
+        score = lanes.select(refused, ranking.unevaluated(sample.score), sample.score)
+        sample = sample.replace(score=score)
         after = after.replace(improved_at=state.improved_at)
         new = old.replace(descent=self._descender.after(old.descent, sample), used=old.used + 1)
         return after, new if new.untried is None else self._moved_on(after, new)

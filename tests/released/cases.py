@@ -54,12 +54,18 @@ def _with_repair():
     return base.replace(phases=(*base.phases, parts.Repair()))
 
 
+def released_auto():
+    """The recipe that carries on what 0.1.0 saved with `auto`."""
+    return variants.auto()._earlier()
+
+
 def algorithms():
     """For each case, what builds its algorithm, and the name of its problem."""
     found = {}
     for name in variants.names():
         entry = variants.entry(name)
         found[name] = entry.recipe, "several" if entry.multi_objective else entry.spaces
+    found["auto"] = released_auto, "any"
     optional = [("pso", o, v, "any") for o in ("start", "boundary", "topology") for v in CHOICES[o]]
     optional += [(name, "asynchronous", True, "any") for name in ("pso", "clpso", "spso2011")]
     searched = "tour", "tour", "permutation", "job shop"

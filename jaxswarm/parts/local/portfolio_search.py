@@ -5,22 +5,19 @@ from typing import Any
 import jax.numpy as jnp
 from jax import Array
 
-from ... import lanes, loops, ranking
-from ..._backend import sums
+from ... import loops, ranking
 from ..._base.pytree import Node
 from ..._model import Context, Proposal, Requirements, Swarm
 from ...ranking import Score
-from ..geometry import centre_and_spread
 from ..schedules import Schedule
-from . import basins
-from .course import Course, median_and_spread
+from . import basins, walls
+from .course import Course
 from .covariance_search import CovarianceSearch, converged, limited
 from .gaussian import Gaussian
 from .lagrangian import RobustLagrangian
 from .portfolio import Kind, Portfolio
 from .window import Window
 
-_WALL = 0.5  # The penalty at one standard deviation beyond a wall, in spreads of the batch.
 _BEHIND, _WIDE_BEHIND = 35, 300  # A run that trails by so many spreads will not catch up.
 
 
@@ -67,8 +64,9 @@ class PortfolioSearch(CovarianceSearch):
 
     def _run(self, portfolio: Portfolio, point: Array, scale: Array, ctx: Context) -> Run:
         correlated, rows = ctx.dim <= self.correlated_up_to, portfolio.settled.constraints
+        gaussian = Gaussian.around(point, limited(scale, ctx.box), correlated, lazy=True)
         return Run(
-            Gaussian.around(point, limited(scale, ctx.box), correlated, lazy=True),
+            gaussian.replace(mean=walls.unbounded(gaussian, point[:, None], ctx.box)[:, 0]),
             None if rows is None else RobustLagrangian.initial(len(rows)),
             Window.empty(self.batch(ctx)) if rows is None else None,
             Course.starting_at(point, portfolio.settled),
@@ -76,24 +74,22 @@ class PortfolioSearch(CovarianceSearch):
         )
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        gaussian = swarm.memory["search"].gaussian
         half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
         z = jnp.concatenate([half, -half], 1)
-        free = gaussian.points(z)
-        points = lanes.clip(free, ctx.box.low, ctx.box.high)
-        beyond = (free - points) * (1 / jnp.where(gaussian.scale > 0, gaussian.scale, 1))[:, None]
-        return Proposal(points, carry=(z, sums.sum_apart(beyond * beyond, (0,))))
+        points, beyond = walls.bounded(swarm.memory["search"].gaussian, z, ctx.box)
+        return Proposal(points, carry=(z, beyond))
 
     def _adopt(self, swarm: Swarm, points: Array, ctx: Context) -> Proposal:
-        z = swarm.memory["search"].gaussian.draws(points)
-        return Proposal(points, carry=(z, jnp.zeros(points.shape[1])))
+        gaussian = swarm.memory["search"].gaussian
+        z = gaussian.draws(walls.unbounded(gaussian, points, ctx.box))
+        return Proposal(points, carry=(z, None))
 
     def accept(self, swarm: Swarm, proposal: Proposal, score: Score, ctx: Context) -> Swarm:
         run, (z, beyond) = swarm.memory["search"], proposal.carry
         merit, lagrangian, batches = score, run.lagrangian, run.portfolio.batches
         if lagrangian is not None:
             merit, lagrangian = lagrangian.penalise(score, 1 / batches)
-        merit = _within_walls(merit, beyond)
+        merit = merit if beyond is None else walls.penalised(merit, beyond)
         if run.window is None:
             gaussian, window, squares = run.gaussian.add_batch(z, ranking.ranks(merit)), None, None
         else:
@@ -102,7 +98,7 @@ class PortfolioSearch(CovarianceSearch):
             squares = window.squares / gaussian.batches
 
         def adapted(complete: Gaussian) -> Gaussian:
-            after = complete.adapt(self.batch(ctx), squares)
+            after = walls.folded(complete.adapt(self.batch(ctx), squares), ctx.box)
             return after.replace(scale=limited(after.scale, ctx.box))
 
         gaussian = loops.only_if(gaussian.batches >= batches, adapted, gaussian)
@@ -141,20 +137,6 @@ class PortfolioSearch(CovarianceSearch):
             | portfolio.must_refine(progress.best, self.batch(ctx), ctx)
             | (futile & (portfolio.is_first | ~portfolio.is_a(Kind.REFINING)))
         )
-
-
-def _within_walls(merit: Score, beyond: Array) -> Score:
-    """The merit of clipped points, with a penalty for the (K,) squared distances `beyond` the box.
-
-    Mirroring the landscape at the walls would hide its trend from a wide run. The penalty is kept
-    from drowning the merit where many coordinates press on a wall.
-    """
-    if merit.violation is None:
-        spread = median_and_spread(merit.value)[1]
-    else:  # The penalties for constraints lie in the tail, and a wall must weigh as much.
-        spread = centre_and_spread(merit.value, jnp.isfinite(merit.value))[1]
-    unit = jnp.maximum(abs(beyond - beyond.mean()).mean(), 1)
-    return merit.replace(value=merit.value + _WALL * spread * (beyond / unit))
 
 
 class WideSpread(Schedule):
