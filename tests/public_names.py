@@ -51,6 +51,9 @@ CHOICES = {
     "asynchronous": [False, True],
 }
 
+# `auto` stands for the best that the library can do, so its defaults may follow the evidence.
+REVISED = {"variants.auto": {"*swarm_share=0.08": "*swarm_share=None"}}
+
 _MARKS = {"POSITIONAL_ONLY": "/", "VAR_POSITIONAL": "...", "VAR_KEYWORD": "**", "KEYWORD_ONLY": "*"}
 _PLAIN = int | float | str | None
 
@@ -250,8 +253,12 @@ def breaks(recorded, now):
     return [
         key
         for key, old in recorded.items()
-        if _name(key) not in now or not compatible(old, now[_name(key)])
+        if _name(key) not in now or not compatible(_revised(key, old), now[_name(key)])
     ]
+
+
+def _revised(key, old):
+    return [REVISED.get(_name(key), {}).get(parameter, parameter) for parameter in old]
 
 
 def additions(recorded, now):

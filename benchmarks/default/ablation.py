@@ -10,6 +10,7 @@ import numpy as np
 import jaxswarm as js
 from jaxswarm import parts
 from jaxswarm.parts.local import box_transform
+from jaxswarm.parts.local.portfolio_search import WideSpread
 
 from .. import bbob_solvers
 from ..report import table
@@ -50,13 +51,15 @@ class RankedAlone(parts.PortfolioSearch):
         return super()._run(*given).replace(window=None)
 
 
-def _design(swarm: float = 0, population: float = 0, probes: float = 0.05, **own: float) -> Any:
+def _design(
+    swarm: float = 0, population: float = 0, probes: float = 0.05, **switches: Any
+) -> js.Algorithm:
+    """`auto` with a swarm and a population that earn their rounds as the probes do."""
     auto = js.variants.auto(swarm_share=swarm, probe_share=probes)
     shade = js.variants.lshade(archive=1.0).phases[0]
-    gain = auto.phases[1].least_gain
-    others = auto.phases[2], parts.Occasional(shade, population, "population_account")
-    others = tuple(phase.replace(least_gain=gain) for phase in others)
-    return auto.replace(phases=(Switchable(**own), auto.phases[1], *others))
+    others = *auto.phases[1:], parts.Occasional(shade, population, "population_account")
+    earning = (phase.replace(least_gain=WideSpread()) for phase in others)
+    return auto.replace(phases=(Switchable(**switches), *earning))
 
 
 def designs() -> dict[str, js.Algorithm]:
@@ -106,11 +109,9 @@ def report(quick: bool) -> str:
     """The share of the targets that `auto` reaches, and how each change moves it."""
     labels = list(designs())[: 2 if quick else None]
     cases = {"BBOB, 2-D": ("bbob", 2, 400, 2, [15])} if quick else _CASES
+    columns = []
     with multiprocessing.get_context("spawn").Pool(1 if quick else None) as pool:
-        columns = [
-            _column(
-                own[0], np.array(pool.starmap(_errors, [(*own, k, len(labels)) for k in ks], 1))
-            )
-            for *own, ks in cases.values()
-        ]
+        for suite, dim, budget, runs, functions in cases.values():
+            jobs = [(suite, dim, budget, runs, k, len(labels)) for k in functions]
+            columns.append(_column(suite, np.array(pool.starmap(_errors, jobs, 1))))
     return table(["Design", *cases], zip(labels, *columns, strict=True))

@@ -1,4 +1,4 @@
-"""Instances of our own making, for tuning: the suites' functions with fresh shifts and rotations."""
+"""Instances of our own making: the suites' functions with fresh shifts and rotations."""
 
 import numpy as np
 

@@ -1,6 +1,7 @@
 """`auto` beside its recipe in the first release, where the redesign must cost nothing."""
 
 import time
+from typing import Any
 
 import jax
 import numpy as np
@@ -49,7 +50,7 @@ def large(quick: bool) -> str:
         problems["Optimum on 500 walls"] = js.Problem(_beyond_walls, js.Real(-5, 5, dim), optimum=0)
     rows = []
     for label, problem in problems.items():
-        options = {"evaluations": budget, "trials": trials}
+        options: dict[str, Any] = {"evaluations": budget, "trials": trials}
         results = [js.run(0, js.Config(problem, one, **options)) for one in recipes().values()]
         values = [_value_at(r, used) for used in (budget // 10, budget) for r in results]
         rows.append([label, *(f"{np.median(v) - problem.optimum:.3g}" for v in values)])

@@ -1,5 +1,7 @@
 """Whether `js.tune` can find better shares for `auto`, on instances of our own."""
 
+from typing import Any
+
 import jax
 
 import jaxswarm as js
@@ -31,13 +33,14 @@ def report(quick: bool) -> str:
         {f"f{k}, {i}": fresh("bbob", k, 10, i) for k in functions for i in range(at, at + count)}
         for at in (0, 50)
     )
-    size = (
+    size: dict[str, Any] = (
         {"candidates": 8, "report_trials": 2} if quick else {"candidates": 200, "report_trials": 10}
     )
     with jax.enable_x64():
         tuned = js.tune(
             0, recipe, _RANGES, training, held_out, trials=1, evaluations=budget, **size
         )
+    assert tuned.held_out is not None
     outcomes = tuned.held_out.tests()["outcome"].tolist()
     counts = " / ".join(str(outcomes.count(outcome)) for outcome in ("win", "tie", "loss"))
     row = [*(float(tuned.options[name]) for name in _RANGES), counts]

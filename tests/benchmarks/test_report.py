@@ -4,6 +4,7 @@ import re
 import pytest
 
 from benchmarks import catalogue, changing, report
+from benchmarks.default.__main__ import JOBS
 from benchmarks.simulators.__main__ import PARTS
 from benchmarks.speed.tables import TABLES
 
@@ -12,6 +13,7 @@ COMPUTED = {
     "cec/__main__.py": ["values", "published", "speed"],
     "changing.py": list(changing.TABLES),
     "combinatorial.py": ["shops", "trees", "tours"],
+    "default/__main__.py": list(JOBS),
     "league/__main__.py": ["10-D", "20-D"],
     "niching.py": ["means", "problems"],
     "simulators/__main__.py": [f"simulators-{part}" for part in PARTS],

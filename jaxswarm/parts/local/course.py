@@ -15,7 +15,7 @@ _LAG = 10  # The most spreads of a batch by which a fading mean may stay above i
 
 
 def median_and_spread(values: Array) -> tuple[Array, Array]:
-    """Of the finite (K,) values: the median, and half the way to it from the least; or inf and 0."""
+    """The median of the finite (K,) values, and half its distance from the least; or inf and 0."""
     known = jnp.isfinite(values)
     values = jnp.where(known, values, jnp.inf)
     median = jnp.where(ranking.ranks(Score(values)) == known.sum() // 2, values, 0).sum()

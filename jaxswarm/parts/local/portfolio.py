@@ -136,7 +136,7 @@ class Portfolio(Node):
         )
 
     def next_run(self, shares: Array, size: int, ctx: Context) -> tuple[Self, Array, Array]:
-        """The next run, its (D,) first point, and its reach. `shares` are of the first three kinds."""
+        """The next run, its (D,) first point and its reach, for the first three kinds' `shares`."""
         box, affordable, kinds = ctx.box, _affordable(size, ctx), np.arange(len(shares))
         shares *= jnp.where(kinds == self.holder, _REWARD, 1)
         shares *= jnp.where((kinds == Kind.NEAR) & box.stepped.any(), _STEPPED, 1)
