@@ -65,7 +65,7 @@ def algorithms():
     for name in variants.names():
         entry = variants.entry(name)
         found[name] = entry.recipe, "several" if entry.multi_objective else entry.spaces
-    found["auto"] = released_auto, "any"
+    found |= {"auto": (released_auto, "any"), "auto with a portfolio": (variants.auto, "any")}
     optional = [("pso", o, v, "any") for o in ("start", "boundary", "topology") for v in CHOICES[o]]
     optional += [(name, "asynchronous", True, "any") for name in ("pso", "clpso", "spso2011")]
     searched = "tour", "tour", "permutation", "job shop"

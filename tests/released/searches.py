@@ -174,6 +174,14 @@ def _built_in():
     return {"algorithms": field, "problems": ["rastrigin", "g6"], "dim": 3}
 
 
+def _auto():
+    return {"algorithms": ["auto", "pso"], "problems": "g6"}
+
+
+def swarming_auto():
+    return variants.auto(swarm_share=0.5, boundary="wrap")
+
+
 def _own_function():
     return {"algorithms": "pso", "problems": {"bowl": js.Problem(bowl, SPACE)}}
 
@@ -189,10 +197,12 @@ SEARCHES = {
     "state-two-inertias": Stepped(two_inertias),
     "state-two-learners": Stepped(two_learners),
     "optimizer-auto": Told(variants.auto, evaluations=300, phase=1),  # Probing the coordinates.
+    "optimizer-swarming-auto": Told(swarming_auto, evaluations=300, phase=2, in_file=False),
     "optimizer-own-part": Told(own_part, in_file=False),
     "optimizer-two-inertias": Told(two_inertias),
     "optimizer-two-learners": Told(two_learners, phase=1, in_file=False),
     "optimizer-spaces-as-labels": Labelled(variants.pso),
+    "study-auto": Compared(_auto),
     "study-built-in": Compared(_built_in),
     "study-own-function": Compared(_own_function),
     "study-own-part": Compared(_own_part),

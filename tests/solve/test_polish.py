@@ -78,6 +78,48 @@ def test_it_stops_short_of_nan_and_of_infeasible_points(barrier):
     assert kept.score.value < 0.3
 
 
+def on_a_disc(x, radius):
+    return jnp.stack([(x * x).sum() - radius**2, *(x[0] - 2 - np.arange(150.0))])
+
+
+@pytest.mark.parametrize(
+    ("limits", "start", "end"),
+    [
+        ({"inequalities": on_a_disc}, [-0.9, 0.1, 0], [-0.48, -0.64, -0.6]),
+        ({"equalities": lambda x, r: (x * x).sum() - r**2}, [0.5, 0.1, 0], [-0.48, -0.64, -0.6]),
+    ],
+    ids=["one of many inequalities", "an equality, from outside"],
+)
+def test_it_slides_along_a_curved_constraint_and_a_wall(limits, start, end):
+    space = js.Real([-1, -1, -0.6], 1)
+    task = js.Problem(lambda x, r: x @ np.array([3.0, 4, 9]), space, args=(1.0,), **limits)
+    state = descend(task, start)
+    np.testing.assert_allclose(state.kept.position, end, atol=5e-3)
+    assert state.kept.score.violation == 0
+    assert state.evaluations < 300
+
+
+def test_it_leaves_a_constraint_that_does_not_bind():
+    kept = descend(problem(limit=1.5), [2, 1.5, 2, 0]).kept
+    np.testing.assert_allclose(kept.position[1:], [1, 1, 0], atol=1e-3)
+
+
+def test_it_starts_from_other_basins_within_a_tenth_of_the_evaluations():
+    def wells(x):  # The deeper one is at -1.
+        return ((x * x - 1) ** 2 + 0.3 * x).sum()
+
+    @jax.jit
+    def polished(used):
+        x0 = np.array([[0.95], [-1.6]])
+        config = js.Config(js.Problem(wells, js.Real(-2, 2, 1)), "pso", particles=2, x0=x0)
+        state = js.init(0, config).replace(evaluations=used)
+        polisher = polish.Polisher(config, polish.Method())
+        return polisher.segment(state, polisher.begin(state), 10**6)[0][0]
+
+    assert polished(9000).kept.position == pytest.approx(-1.0356, abs=1e-3)
+    assert polished(2).kept.position == pytest.approx(0.9601, abs=1e-3)
+
+
 def test_an_infeasible_point_descends_on_its_violation():
     assert descend(problem(limit=0.5), [2, 1, 1, 0]).kept.score.violation == 0
 

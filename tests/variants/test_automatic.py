@@ -120,3 +120,16 @@ def test_one_particle_and_one_noisy_coordinate():
 def test_bad_options_are_refused(options):
     with pytest.raises(ValueError, match=f"auto: .*{next(iter(options)).split('_')[0]}"):
         js.variants.auto(**options)
+
+
+def test_wide_runs_solve_a_rotated_rugged_function_whose_optimum_is_near_the_walls():
+    hard = {"matrix": random_rotation(1, DIM), "ripple": 20.0, "centre": 3.9 * np.sign(CENTRE)}
+    assert sum(solve(seed=seed, **hard).value < 1e-6 for seed in range(10)) >= 5
+
+
+def test_quick_runs_find_the_best_basin_under_curved_equalities():
+    problem = js.problems.g13()
+    config = js.Config(
+        problem, "auto", evaluations=50_000, target=problem.optimum * 1.001, trials=20
+    )
+    assert run(0, config).success.sum() >= 16

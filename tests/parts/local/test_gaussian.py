@@ -69,3 +69,17 @@ def test_a_mirror_turns_the_trend_and_the_correlations(correlated):
     before, after = (g.points(g.pace[:, None])[:, 0] for g in (gaussian, seen))
     np.testing.assert_allclose(after, sign * before, 1e-5)
     np.testing.assert_array_equal(seen.trend, sign * gaussian.trend)
+
+
+def test_a_lazy_distribution_learns_its_correlations_from_two_generations_at_once():
+    z = np.random.default_rng(0).normal(size=(10, 10)).astype(np.float32)
+    lazy, eager = (Gaussian.around(jnp.zeros(10), jnp.ones(10), True, flag) for flag in (1, 0))
+
+    def changes(gaussian):
+        for _ in range(2):
+            gaussian = gaussian.add_batch(z, jnp.arange(10)).adapt(10)
+            yield gaussian.root - np.eye(10)
+
+    (first, both), (_, expected) = changes(lazy), changes(eager)
+    assert not first.any()
+    np.testing.assert_allclose(both, expected, atol=0.3 * abs(expected).max())

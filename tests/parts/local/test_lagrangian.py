@@ -3,7 +3,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from jaxswarm.parts import Score
-from jaxswarm.parts.local.lagrangian import Lagrangian
+from jaxswarm.parts.local.lagrangian import Lagrangian, RobustLagrangian
 
 X = np.array([-0.5, -0.3, -0.1, 0.1, 0.3, 0.9], np.float32)
 penalise = jax.jit(Lagrangian.penalise)
@@ -43,3 +43,11 @@ def test_a_point_with_no_value_ranks_last_and_harms_nothing():
     merit, after = penalise(Lagrangian.initial(1), scored(np.where(X < -0.4, np.nan, -X), X), 1.0)
     assert list(np.isfinite(merit.value)) == [False] + [True] * 5
     assert np.isfinite(jnp.concatenate([after.multipliers, after.log_weights])).all()
+
+
+def test_the_robust_form_is_not_wound_up_by_a_huge_value_or_multiplier():
+    wild = np.where(X > 0.5, np.float32(1e12), -X)
+    assert penalise(Lagrangian.initial(1), scored(wild, X), 1.0)[1].multipliers > 1e6
+    assert 0 < penalise(RobustLagrangian.initial(1), scored(wild, X), 1.0)[1].multipliers < 1
+    wound = RobustLagrangian.initial(1).replace(multipliers=jnp.full(1, 1e3))
+    np.testing.assert_allclose(penalise(wound, scored(-X, X), 1.0)[1].multipliers, 10, 0.01)
