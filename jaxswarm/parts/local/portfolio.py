@@ -32,11 +32,12 @@ class Kind(enum.IntEnum):
     """The smallest population, close around a best point that no run has converged on."""
 
 
-# For quick, wide and near runs. Standard deviations and places are shares of the box's width.
-_HEAD_START = np.array([0, 0.02, 0.1])
-_REWARD = np.array([6, 1.5, 1.5])  # The factor on the share of the kind that holds the record.
-_LONGEST, _SHORTEST = np.array([0.15, 0.12, 0.15, 0.003]), np.array([0.03, 0.05, 0.015, 0.003])
-_SPAN = np.array([0.85, 0.7, 0, 0])  # Of the middle of the box, where a run begins.
+# In the order of the kinds. Standard deviations and places are shares of the box's width.
+# They are tuples because JAX would reuse an array's 32-bit copy in a float64 run.
+_HEAD_START = 0, 0.02, 0.1
+_REWARD = 6, 1.5, 1.5  # The factor on the share of the kind that holds the record.
+_LONGEST, _SHORTEST = (0.15, 0.12, 0.15, 0.003), (0.03, 0.05, 0.015, 0.003)
+_SPAN = 0.85, 0.7, 0, 0  # Of the middle of the box, where a run begins.
 
 _FAILURE = 3  # A wide run that finds nothing better is charged so many times its cost.
 _FIRST_WIDE = 2  # The most batches for each coordinate in a generation of the first wide run.
@@ -138,12 +139,12 @@ class Portfolio(Node):
     def next_run(self, shares: Array, size: int, ctx: Context) -> tuple[Self, Array, Array]:
         """The next run, its (D,) first point and its reach, for the first three kinds' `shares`."""
         box, affordable, kinds = ctx.box, _affordable(size, ctx), np.arange(len(shares))
-        shares *= jnp.where(kinds == self.holder, _REWARD, 1)
+        shares *= jnp.where(kinds == self.holder, np.array(_REWARD), 1)
         shares *= jnp.where((kinds == Kind.NEAR) & box.stepped.any(), _STEPPED, 1)
         if self.settled.constraints is not None:
             shares *= np.where(kinds == Kind.QUICK, _CONSTRAINED, 1)
         possible = (shares > 0) & ((kinds != Kind.WIDE) | (affordable >= 2))
-        due = self.spent[: len(kinds)] / jnp.where(possible, shares, 1) + _HEAD_START
+        due = self.spent[: len(kinds)] / jnp.where(possible, shares, 1) + np.array(_HEAD_START)
         kind = jnp.argmin(jnp.where(possible, due, jnp.inf)).astype(jnp.int32)
         allowed = self.spent[Kind.REFINING] < _REFINING_SHARE * (0.5 + ctx.progress)
         refines = self.unfinished & (allowed | (affordable < ctx.dim / 2))
@@ -151,7 +152,9 @@ class Portfolio(Node):
 
         draws = ctx.rng.uniform((2 + ctx.dim,))
         (length, crowd), place = draws[:2], draws[2:] - 0.5
-        table = jnp.asarray(np.array([_LONGEST, np.log(_SHORTEST / _LONGEST), _SPAN]), float)
+        table = jnp.asarray(
+            np.array([_LONGEST, np.log(np.divide(_SHORTEST, _LONGEST)), _SPAN]), float
+        )
         longest, shrinkage, span = lanes.take(table, run.kind)
         point = box.low[:, 0] + box.width[:, 0] * (0.5 + span * place)
 
