@@ -169,7 +169,9 @@ class Polisher(Engine):
         gap = base.merit - jnp.where(ranking.feasible(base.score), best.value, 0)
         slow = checked & (_CATCHING_UP * abs(polish.mark - base.merit) < gap)
         allowed = (polish.used < polish.allowance) & (self.status(state) != int(Status.TARGET))
-        hopeless = ranking.better(best, base.score) & (slow | ~allowed)
+        # The first descent is always finished, and a point on its way back is not yet judged.
+        trails = ranking.better(best, base.score) & (polish.starts > 0)
+        hopeless = trails & (slow | ~allowed) & (polish.descent.corrections == 0)
 
         def following(ended: Polish) -> Polish:
             untried = ended.untried & self._apart(state, base.position)

@@ -125,7 +125,8 @@ class Portfolio(Node):
     def after_run(self, best: Score, cut_short: Array, ctx: Context) -> Self:
         """The accounts after a run that ended on `best`."""
         paid, kept = ranking.better(best, self.settled), ctx.kept.score
-        cost = (ctx.progress - self.began) * jnp.where(self.is_a(Kind.WIDE) & ~paid, _FAILURE, 1)
+        cost = jnp.maximum(ctx.progress - self.began, 0)  # The budget may have been raised.
+        cost *= jnp.where(self.is_a(Kind.WIDE) & ~paid, _FAILURE, 1)
         improved, refining = ranking.better(kept, self.settled), self.is_a(Kind.REFINING)
         own = ~ranking.better(kept, best) | (refining & ~improved)
         return self.replace(
