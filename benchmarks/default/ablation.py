@@ -12,18 +12,25 @@ from jaxswarm import parts
 from jaxswarm.parts.local import box_transform
 from jaxswarm.parts.local.portfolio_search import WideSpread
 
-from .. import bbob_solvers
+from .. import bbob_solvers, constrained
 from ..report import table
 from . import suites
 from .instances import fresh
 
-# The functions on which designs differ. Instances from `_FIRST` on had no part in the design.
+# The functions on which designs differ. Instances from `_FIRST` on had no part in the tuning.
 _FIRST = 100
 _CASES = {
     "BBOB, 10-D": ("bbob", 10, 50_000, 40, [3, 4, *range(15, 25)]),
     "CEC 2022, 10-D": ("cec2022", 10, 200_000, 30, [4, 6, 7, 8, 10, 11]),
     "CEC 2017, 30-D": ("cec2017", 30, 300_000, 12, [10, 13, 16, 20, 21, 24, 26]),
 }
+# Here the question is how soon: problems by name, and BBOB's two of many peaks by number.
+_RACES: dict[str, tuple[str | int, ...]] = {
+    "Constrained": ("pressure_vessel", "speed_reducer", "g1", "g8", "g13"),
+    "Many basins": (21, 22),
+}
+_SEEDS = 200
+_BUDGETS = np.geomspace(500, constrained.BUDGET, 21)
 
 
 class Switchable(parts.PortfolioSearch):
@@ -44,13 +51,6 @@ class Switchable(parts.PortfolioSearch):
         return super()._is_over(run, swarm.replace(personal_best=bests), ctx)
 
 
-class RankedAlone(parts.PortfolioSearch):
-    """With no window over a generation's batches."""
-
-    def _run(self, *given: Any) -> Any:
-        return super()._run(*given).replace(window=None)
-
-
 def _design(
     swarm: float = 0, population: float = 0, probes: float = 0.05, **switches: Any
 ) -> js.Algorithm:
@@ -64,54 +64,78 @@ def _design(
 
 def designs() -> dict[str, js.Algorithm]:
     """By their labels. The first is `auto` itself."""
-    auto = js.variants.auto()
     return {
         "`auto`": _design(),
         "No wide runs": _design(wide=0),
         "No quick runs": _design(quick=0),
-        "No near runs": _design(near=0),
         "No probes": _design(probes=0),
         "Mirrors at the walls": _design(mirrors=1),
-        "Each batch ranked alone": auto.swap(parts.PortfolioSearch, RankedAlone()),
         "No memory of basins": _design(forgets=1),
         "With a swarm": _design(swarm=0.08),
         "With a SHADE population": _design(population=0.08),
     }
 
 
-def _errors(suite: str, dim: int, budget: int, runs: int, k: int, count: int) -> np.ndarray:
-    """(designs, runs) on function k, with a run on each instance."""
+def _runs(
+    problems: list[js.Problem], targets: Any, budget: int, count: int
+) -> list[list[js.Result]]:
+    """For each of the first designs, a run on each problem."""
+
+    def run(design: js.Algorithm, i: int) -> js.Result:
+        config = js.Config(problems[i], design, evaluations=budget, target=targets[i], history=None)
+        return jax.jit(js.run)(jax.random.key(_FIRST + i), config)
+
+    found = [
+        [run(one, i) for i in range(len(problems))] for one in list(designs().values())[:count]
+    ]
+    jax.clear_caches()
+    return found
+
+
+def _targets(suite: str, dim: int, budget: int, runs: int, k: int, count: int) -> np.ndarray:
+    """(designs, runs): the share of the targets reached on each instance of function k."""
     jax.config.update("jax_enable_x64", True)
     problems = [fresh(suite, k, dim, _FIRST + i) for i in range(runs)]
-
-    def error(design: js.Algorithm, seed: int) -> float:
-        problem = problems[seed]
-        limits = {"evaluations": budget, "target": problem.optimum + suites.SOLVED, "history": None}
-        result = jax.jit(js.run)(jax.random.key(seed), js.Config(problem, design, **limits))
-        return float(result.value - problem.optimum)
-
-    found = [[error(one, seed) for seed in range(runs)] for one in list(designs().values())[:count]]
-    jax.clear_caches()
-    return np.array(found)
+    optima = np.array([problem.optimum for problem in problems])
+    found = _runs(problems, optima + suites.SOLVED, budget, count)
+    errors = np.array([[result.value for result in own] for own in found]) - optima
+    return (
+        errors[..., None] <= (bbob_solvers.TARGETS if suite == "bbob" else suites.TARGETS)
+    ).mean(2)
 
 
-def _column(suite: str, errors: np.ndarray) -> list[str]:
-    """For (functions, designs, runs): the first design's score, and the others' differences."""
-    targets = bbob_solvers.TARGETS if suite == "bbob" else suites.TARGETS
-    shares = (errors[..., None] <= targets).mean((0, 3))
-    changes = shares[1:] - shares[0]
-    spreads = changes.std(1, ddof=1) / np.sqrt(changes.shape[1])
-    cells = (f"{a:+.3f} ± {b:.3f}" for a, b in zip(changes.mean(1), spreads, strict=True))
-    return [f"{shares[0].mean():.3f}", *cells]
+def _budgets(name: str | int, count: int) -> np.ndarray:
+    """(designs, runs): the share of the budgets within which a problem is solved."""
+    jax.config.update("jax_enable_x64", True)
+    if isinstance(name, str):
+        problems = [js.problems.get(name)] * _SEEDS
+    else:
+        problems = [fresh("bbob", name, 10, _FIRST + i) for i in range(_SEEDS)]
+    optima = np.array([problem.optimum for problem in problems])
+    slack = constrained.TOLERANCE * abs(optima) if isinstance(name, str) else suites.SOLVED
+    found = _runs(problems, optima + slack, constrained.BUDGET, count)
+    used = np.array([[r.evaluations if r.success else np.inf for r in own] for own in found])
+    return (used[..., None] <= _BUDGETS).mean(2)
+
+
+def _column(shares: list[np.ndarray]) -> list[str]:
+    """For each function's (designs, runs): the first design's mean, and the others' differences."""
+    first, *others = np.mean(shares, 0)
+    changes = [other - first for other in others]
+    cells = (f"{c.mean():+.3f} ± {c.std(ddof=1) / len(c) ** 0.5:.3f}" for c in changes)
+    return [f"{first.mean():.3f}", *cells]
 
 
 def report(quick: bool) -> str:
     """The share of the targets that `auto` reaches, and how each change moves it."""
     labels = list(designs())[: 2 if quick else None]
     cases = {"BBOB, 2-D": ("bbob", 2, 400, 2, [15])} if quick else _CASES
-    columns = []
+    columns = {}
     with multiprocessing.get_context("spawn").Pool(1 if quick else None) as pool:
-        for suite, dim, budget, runs, functions in cases.values():
+        for label, (suite, dim, budget, runs, functions) in cases.items():
             jobs = [(suite, dim, budget, runs, k, len(labels)) for k in functions]
-            columns.append(_column(suite, np.array(pool.starmap(_errors, jobs, 1))))
-    return table(["Design", *cases], zip(labels, *columns, strict=True))
+            columns[label] = _column(pool.starmap(_targets, jobs, 1))
+        for label, names in ({"Constrained": ("g8",)} if quick else _RACES).items():
+            races = [(name, len(labels)) for name in names]
+            columns[label] = _column(pool.starmap(_budgets, races, 1))
+    return table(["Design", *columns], zip(labels, *columns.values(), strict=True))

@@ -31,13 +31,18 @@ def _beyond_walls(x: jax.Array) -> jax.Array:
 
 def small(quick: bool) -> str:
     """The share of BBOB's targets after few evaluations, over 15 instances in 10-D."""
+    jax.config.update(
+        "jax_enable_x64", True
+    )  # For the whole process, as a callback has its own thread.
     instances, rows = range(1, 2 if quick else 16), []
     for budget in _SMALL_BUDGETS[: 1 if quick else None]:
-        solvers = map(Compiled, recipes().values())
-        with jax.enable_x64():
-            found = [[errors(one, _SMALL_DIM, i, budget) for i in instances] for one in solvers]
+        found = [
+            [errors(one, _SMALL_DIM, i, budget) for i in instances]
+            for one in map(Compiled, recipes().values())
+        ]
         shares = (np.array(found)[..., None] <= TARGETS).mean((1, 2, 3))
         rows.append([f"{budget:,}", *(f"{share:.3f}" for share in shares)])
+    jax.config.update("jax_enable_x64", False)
     return table(["Evaluations", *recipes()], rows)
 
 

@@ -12,17 +12,17 @@ from .instances import fresh
 _FUNCTIONS = 4, 15, 16, 19, 20, 21, 22
 _RANGES = {
     "quick": js.Real(0.02, 2, log=True),
-    "near": js.Real(0.01, 1, log=True),
+    "reach": js.Real(0.05, 0.4, log=True),
     "probe_share": js.Real(0.01, 0.2, log=True),
 }
 _SEARCH = js.parts.PortfolioSearch()
 
 
 def recipe(
-    quick: float = _SEARCH.quick, near: float = _SEARCH.near, probe_share: float = 0.05
+    quick: float = _SEARCH.quick, reach: float = _SEARCH.reach, probe_share: float = 0.05
 ) -> js.Algorithm:
-    """`auto`, with the shares of its restarts as options."""
-    search = js.parts.PortfolioSearch(quick=quick, near=near)
+    """`auto`, with the share of its quick restarts as an option."""
+    search = js.parts.PortfolioSearch(reach, quick=quick)
     return js.variants.auto(probe_share=probe_share).swap(js.parts.PortfolioSearch, search)
 
 

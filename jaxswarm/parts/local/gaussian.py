@@ -141,32 +141,21 @@ class Gaussian(Node):
 
     def add_batch(self, z: Array, ranks: Array) -> Self:
         """Add a batch of (D, K) draws with their ranks to the generation."""
-        return self.add_weighted(z, _weights_of(ranks))
-
-    def add_weighted(self, z: Array, weights: Array, balanced: bool = True) -> Self:
-        """The same for (K,) weights. They are `balanced` if they sum to 0."""
-        dim, total = len(z), weights.sum()
+        dim, weights = len(z), _weights_of(ranks)
         # A bad draw counts at the usual length, so that a long one cannot flatten the shape.
         bad = weights * dim / ((z * z).sum(0) + 1e-12)
         weights = fusion.stored(jnp.where(weights > 0, weights, bad))
         good, weighted = jnp.where(weights > 0, weights, 0), z * weights
         stretch = (weighted * z).sum(1) if self.root is None else _outer_sum(weighted, z)
-        if not balanced:
-            stretch -= total * (1 if self.root is None else jnp.eye(dim))
         return self.replace(
             drift=self.drift + (z * good).sum(1),
             stretch=self.stretch + stretch,
             batches=self.batches + 1,
         )
 
-    def adapt(self, size: int, squares: Any = None) -> Self:
-        """The next generation's distribution, from batches of `size` draws in mirrored pairs.
-
-        `squares` is the sum of a batch's squared positive weights, if it is not ranked alone.
-        """
-        dim = len(self.mean)
-        if squares is None:
-            squares = float((rank_weights(size).clip(0) ** 2).sum())
+    def adapt(self, size: int) -> Self:
+        """The next generation's distribution, from batches of `size` draws in mirrored pairs."""
+        dim, squares = len(self.mean), float((rank_weights(size).clip(0) ** 2).sum())
         mu_eff, population = self.batches / squares, self.batches * size
         drift, stretch = self.drift / self.batches, self.stretch / self.batches
         # Under random ranks `gain * drift` has variance 1. The weights of a pair partly cancel.

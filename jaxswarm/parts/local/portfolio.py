@@ -26,26 +26,22 @@ class Kind(enum.IntEnum):
     """The smallest population, anywhere. Many of these try many basins."""
     WIDE = 1
     """A large population, anywhere, which sees the trend under a rugged surface."""
-    NEAR = 2
-    """A small population around the best point, which tries its neighbours."""
-    REFINING = 3
+    REFINING = 2
     """The smallest population, close around a best point that no run has converged on."""
 
 
-# In the order of the kinds. Standard deviations and places are shares of the box's width.
-# They are tuples because JAX would reuse an array's 32-bit copy in a float64 run.
-_HEAD_START = 0, 0.02, 0.1
-_REWARD = 6, 1.5, 1.5  # The factor on the share of the kind that holds the record.
-_LONGEST, _SHORTEST = (0.15, 0.12, 0.15, 0.003), (0.03, 0.05, 0.015, 0.003)
-_SPAN = 0.85, 0.7, 0, 0  # Of the middle of the box, where a run begins.
+# In the order of the kinds: standard deviations, and the middle part of the box where a run begins,
+# as shares of its width. They are tuples, as JAX would reuse an array's 32-bit copy in float64.
+_LONGEST, _SHORTEST, _SPAN = (0.15, 0.12, 0.003), (0.03, 0.05, 0.003), (0.85, 0.7, 0)
 
+_HEAD_START = 0.02  # Of the quick runs, so that a wide one has something to be compared with.
+_QUICK_REWARD, _WIDE_REWARD = 6, 1.5  # The factor on the share of the kind that holds the record.
 _FAILURE = 3  # A wide run that finds nothing better is charged so many times its cost.
 _FIRST_WIDE = 2  # The most batches for each coordinate in a generation of the first wide run.
 _GROWTH = 1.7  # Of the population, from one wide run to the next.
 _ALLOWANCE, _FIRST_ALLOWANCE = 0.04, 0.1  # Of the budget, for a run that only creeps.
 _CREEPING = 0.05  # In spreads for each generation. After two allowances it is twice that.
 _REFINING_SHARE = 0.1
-_STEPPED = 5  # Each choice of whole numbers is a basin, so near runs then get so many times more.
 _CONSTRAINED = 4  # Constraints part basins that share no trend, so quick runs then get more.
 
 
@@ -67,7 +63,7 @@ class Portfolio(Node):
         batches: The batches in its generations.
         began: The share of the budget that was used before it.
         widest: The batches in a generation of the last wide run.
-        spent: (4,), the share of the budget that is charged to each kind.
+        spent: (3,), the share of the budget that is charged to each kind.
         holder: The kind that last found a better basin; -1 before any has.
         settled: The best score when the run began.
         unfinished: Whether no run has converged on that.
@@ -137,36 +133,40 @@ class Portfolio(Node):
             unfinished=jnp.where(own, cut_short, improved | self.unfinished),
         )
 
-    def next_run(self, shares: Array, size: int, ctx: Context) -> tuple[Self, Array, Array]:
-        """The next run, its (D,) first point and its reach, for the first three kinds' `shares`."""
-        box, affordable, kinds = ctx.box, _affordable(size, ctx), np.arange(len(shares))
-        shares *= jnp.where(kinds == self.holder, np.array(_REWARD), 1)
-        shares *= jnp.where((kinds == Kind.NEAR) & box.stepped.any(), _STEPPED, 1)
-        if self.settled.constraints is not None:
-            shares *= np.where(kinds == Kind.QUICK, _CONSTRAINED, 1)
-        possible = (shares > 0) & ((kinds != Kind.WIDE) | (affordable >= 2))
-        due = self.spent[: len(kinds)] / jnp.where(possible, shares, 1) + np.array(_HEAD_START)
-        kind = jnp.argmin(jnp.where(possible, due, jnp.inf)).astype(jnp.int32)
+    def _is_wide_due(self, quick: Array, wide: Array) -> Array:
+        """Whether wide runs are further behind their share than quick ones."""
+        quick *= jnp.where(self.holder == int(Kind.QUICK), _QUICK_REWARD, 1)
+        quick *= 1 if self.settled.constraints is None else _CONSTRAINED
+        wide *= jnp.where(self.holder == int(Kind.WIDE), _WIDE_REWARD, 1)
+        ahead = (self.spent[Kind.WIDE] + _HEAD_START * wide) * quick - self.spent[Kind.QUICK] * wide
+        return (wide > 0) & (ahead <= 0)
+
+    def next_run(
+        self, quick: Array, wide: Array, size: int, ctx: Context
+    ) -> tuple[Self, Array, Array]:
+        """For these shares of the budget: the next run, its (D,) first point and its reach."""
+        box, affordable = ctx.box, _affordable(size, ctx)
+        widens = self._is_wide_due(quick, wide) & (affordable >= 2)
+        kind = jnp.where(widens, jnp.int32(Kind.WIDE), jnp.int32(Kind.QUICK))
         allowed = self.spent[Kind.REFINING] < _REFINING_SHARE * (0.5 + ctx.progress)
         refines = self.unfinished & (allowed | (affordable < ctx.dim / 2))
         run = self.replace(kind=jnp.where(refines, int(Kind.REFINING), kind))
 
-        draws = ctx.rng.uniform((2 + ctx.dim,))
-        (length, crowd), place = draws[:2], draws[2:] - 0.5
+        draws = ctx.rng.uniform((1 + ctx.dim,))
+        length, place = draws[0], draws[1:] - 0.5
         table = jnp.asarray(
             np.array([_LONGEST, np.log(np.divide(_SHORTEST, _LONGEST)), _SPAN]), float
         )
         longest, shrinkage, span = lanes.take(table, run.kind)
         point = box.low[:, 0] + box.width[:, 0] * (0.5 + span * place)
 
-        first, wide = self.widest == 0, run.is_a(Kind.WIDE)
+        first, widens = self.widest == 0, widens & ~refines
         wanted = jnp.maximum(jnp.minimum(affordable / 2, _FIRST_WIDE * ctx.dim), 4)
         wanted = jnp.where(first, wanted, self.widest * _GROWTH)
         # What would be too little for the wide run after this one is better spent now.
-        wanted = jnp.where(affordable < 1.5 * wanted, affordable, wanted)
-        few = jnp.minimum(jnp.maximum(self.widest / 5, 4) ** crowd + 0.5, affordable)
-        batches = jnp.where(wide, wanted, jnp.where(run.is_a(Kind.NEAR), few, 1))
-        batches = jnp.maximum(jnp.floor(batches), 1)
-        reach = longest * jnp.exp(jnp.where(wide & first, 0, shrinkage * length))
-        run = run.replace(batches=batches, widest=jnp.where(wide, batches, self.widest))
+        batches = jnp.floor(jnp.where(affordable < 1.5 * wanted, affordable, wanted))
+        run = run.replace(
+            batches=jnp.where(widens, batches, 1), widest=jnp.where(widens, batches, self.widest)
+        )
+        reach = longest * jnp.exp(jnp.where(widens & first, 0, shrinkage * length))
         return run, jnp.where(span > 0, point, ctx.kept.position), reach

@@ -16,45 +16,36 @@ from .covariance_search import CovarianceSearch, converged, limited
 from .gaussian import Gaussian
 from .lagrangian import RobustLagrangian
 from .portfolio import Kind, Portfolio
-from .window import Window
 
 _BEHIND, _WIDE_BEHIND = 35, 300  # A run that trails by so many spreads will not catch up.
 
 
 class Run(Node):
-    """The memory of a `PortfolioSearch`.
-
-    Attributes:
-        lagrangian: None without constraints.
-        window: None with constraints, whose penalties change from batch to batch.
-    """
+    """The memory of a `PortfolioSearch`. Without constraints, `lagrangian` is None."""
 
     gaussian: Gaussian
     lagrangian: Any
-    window: Any
     progress: Course
     portfolio: Portfolio
 
 
 class PortfolioSearch(CovarianceSearch):
-    """A form of CMA-ES from the leader, then quick, wide and near restarts, more of those that pay.
+    """A form of CMA-ES from the leader, then quick and wide restarts, more of the kind that pays.
 
     Its batches are those of `CovarianceSearch`. It moves no particle, but the end of each run
     becomes a personal best, so those hold the best basins seen. It remembers its state as `search`.
 
     Attributes:
-        quick: The share of the budget for small populations anywhere, beside the other two.
-        wide: That for large populations.
-        near: That for small populations around the best point.
+        quick: The share of the budget for restarts with a small population, beside `wide`.
+        wide: That for restarts with a large one.
     """
 
     quick: float = 0.18
     wide: float = 1.0
-    near: float = 0.1
 
     def requirements(self) -> Requirements:
         yield from super().requirements()
-        for name in ("quick", "wide", "near"):
+        for name in ("quick", "wide"):
             share = getattr(self, name)
             yield share >= 0, f"{name} = {share} is negative; pass 0 or more"
 
@@ -68,7 +59,6 @@ class PortfolioSearch(CovarianceSearch):
         return Run(
             gaussian.replace(mean=walls.unbounded(gaussian, point[:, None], ctx.box)[:, 0]),
             None if rows is None else RobustLagrangian.initial(len(rows)),
-            Window.empty(self.batch(ctx)) if rows is None else None,
             Course.starting_at(point, portfolio.settled),
             portfolio,
         )
@@ -90,20 +80,15 @@ class PortfolioSearch(CovarianceSearch):
         if lagrangian is not None:
             merit, lagrangian = lagrangian.penalise(score, 1 / batches)
         merit = merit if beyond is None else walls.penalised(merit, beyond)
-        if run.window is None:
-            gaussian, window, squares = run.gaussian.add_batch(z, ranking.ranks(merit)), None, None
-        else:
-            weights, window = run.window.weigh(merit, run.gaussian.batches)
-            gaussian = run.gaussian.add_weighted(z, weights, balanced=False)
-            squares = window.squares / gaussian.batches
+        gaussian = run.gaussian.add_batch(z, ranking.ranks(merit))
 
         def adapted(complete: Gaussian) -> Gaussian:
-            after = walls.folded(complete.adapt(self.batch(ctx), squares), ctx.box)
+            after = walls.folded(complete.adapt(self.batch(ctx)), ctx.box)
             return after.replace(scale=limited(after.scale, ctx.box))
 
         gaussian = loops.only_if(gaussian.batches >= batches, adapted, gaussian)
         progress = run.progress.after_points(proposal.points, score, 1 / batches)
-        run = Run(gaussian, lagrangian, window, progress, run.portfolio)
+        run = Run(gaussian, lagrangian, progress, run.portfolio)
         return swarm.remember(search=run).elect(proposal.points, score)
 
     def observe(self, swarm: Swarm, ctx: Context) -> Swarm:
@@ -114,8 +99,7 @@ class PortfolioSearch(CovarianceSearch):
 
         def restart(ended: Swarm) -> Swarm:
             accounts = run.portfolio.after_run(progress.best, cut_short, ctx)
-            shares = jnp.stack([self.quick, self.wide, self.near])
-            portfolio, point, reach = accounts.next_run(shares, size, ctx)
+            portfolio, point, reach = accounts.next_run(self.quick, self.wide, size, ctx)
             following = self._run(portfolio, point, reach * ctx.box.width[:, 0], ctx)
             ended = basins.with_basin(ended, progress.point, progress.best, ctx.box)
             return ended.remember(search=following)

@@ -9,7 +9,7 @@ from jaxswarm.parts.local.course import Course
 from jaxswarm.parts.local.portfolio import Kind, Portfolio
 from tests.harness import make_context, random_swarm
 
-SWARM, SHARES = random_swarm(), jnp.array([0.18, 1.0, 0.1])
+SWARM, SHARES = random_swarm(), (0.18, 1.0)
 RECORD, WORSE = SWARM.leader_score, Score(SWARM.leader_score.value + 1)
 
 
@@ -27,25 +27,25 @@ def under_way(kind, **fields):
 
 
 def following(portfolio, ctx=None, shares=SHARES):
-    return portfolio.next_run(shares, 10, ctx or at(0.5))[0]
+    return portfolio.next_run(*shares, 10, ctx or at(0.5))[0]
 
 
 def test_the_kind_furthest_behind_its_share_is_next_and_the_holder_has_more():
-    portfolio = under_way(Kind.QUICK, spent=[0.1, 0.3, 0.1, 0])
+    portfolio = under_way(Kind.QUICK, spent=[0.1, 0.3, 0])
     assert following(portfolio).is_a(Kind.WIDE)
     assert following(portfolio.replace(holder=jnp.int32(Kind.QUICK))).is_a(Kind.QUICK)
-    assert following(portfolio, shares=jnp.array([0.0, 0, 1])).is_a(Kind.NEAR)
+    assert following(portfolio, shares=(1.0, 0.0)).is_a(Kind.QUICK)
 
 
 @pytest.mark.parametrize(("best", "charge", "holder"), [(RECORD, 0.2, Kind.WIDE), (WORSE, 0.6, -1)])
 def test_a_wide_run_that_finds_nothing_is_charged_three_times(best, charge, holder):
     after = under_way(Kind.WIDE, settled=WORSE).after_run(best, False, at(0.3))
-    np.testing.assert_allclose(after.spent, [0, charge, 0, 0], 1e-5)
+    np.testing.assert_allclose(after.spent, [0, charge, 0], 1e-5)
     assert after.holder == holder
 
 
 def test_wide_runs_grow_within_the_budget():
-    portfolio = under_way(Kind.QUICK, spent=[1.0, 0, 1, 0])
+    portfolio = under_way(Kind.QUICK, spent=[1.0, 0, 0])
     first = following(portfolio)
     assert (first.batches, following(first).batches) == (2 * 3, 10)
     assert following(first, at(0.95)).batches == 500 // 62
@@ -60,7 +60,7 @@ def test_a_wide_run_shrinks_when_it_outlasts_its_plan_or_the_budget():
 
 def test_a_best_point_from_elsewhere_is_refined_once():
     after = under_way(Kind.QUICK, settled=WORSE).after_run(WORSE, False, at(0.2))
-    refining, point, _ = after.next_run(SHARES, 10, at(0.2))
+    refining, point, _ = after.next_run(*SHARES, 10, at(0.2))
     assert refining.is_a(Kind.REFINING)
     np.testing.assert_array_equal(point, SWARM.leader)
     assert not following(refining.after_run(WORSE, False, at(0.21))).is_a(Kind.REFINING)
