@@ -10,23 +10,23 @@ from . import ablation, release, suites, tuning
 PAGE = "appendix/auto.md"
 JOBS: dict[str, Callable[[bool], str]] = {
     **{suite: functools.partial(suites.report, suite) for suite in suites.SUITES},
-    "ablation": ablation.report,
-    "tuning": tuning.report,
     "small": release.small,
     "large": release.large,
     "cost": release.cost,
 }
+PRINTED = {"ablation": ablation.report, "tuning": tuning.report}
+"""The jobs that have no table in the docs."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="+", choices=JOBS)
+    parser.add_argument("jobs", nargs="+", choices=JOBS | PRINTED)
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="a tiny size, to try the job")
     size.add_argument("--write", action="store_true", help=f"update docs/{PAGE}")
     options = parser.parse_args()
     for job in options.jobs:
-        publish(PAGE, job, JOBS[job](options.quick), options.write)
+        publish(PAGE, job, (JOBS | PRINTED)[job](options.quick), options.write and job in JOBS)
 
 
 if __name__ == "__main__":
