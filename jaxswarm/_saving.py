@@ -1,6 +1,5 @@
 """`save` and `load`, for states, optimizers and studies."""
 
-import contextlib
 from typing import Any
 
 import jax
@@ -58,18 +57,19 @@ def _load_state(path: PathLike, like: Any) -> State:
             f"{path} was saved in {saved}, and JAX is in {jnp.result_type(float)}; call "
             f"jax.config.update('jax_enable_x64', {saved == np.float64}) first"
         )
-    try:
-        return _fitted(arrays, like)
-    except ValueError as error:
-        if (earlier := like._as_released()) is not like:
-            with contextlib.suppress(ValueError):
-                return _fitted(arrays, earlier)
-        raise ValueError(
-            f"{path} does not fit like=: {error}; pass the Config that it was made with"
-        ) from None
+    errors = []
+    for config in like, like._as_released():
+        shapes = _shapes(arrays, config)
+        try:
+            return jax.device_put(leaves.restored(_STATE, shapes, arrays))
+        except ValueError as error:
+            errors.append(error)
+    raise ValueError(
+        f"{path} does not fit like=: {errors[0]}; pass the Config that it was made with"
+    )
 
 
-def _fitted(arrays: dict[str, np.ndarray], like: Config) -> State:
+def _shapes(arrays: dict[str, np.ndarray], like: Config) -> State:
     is_long = like.rows > history.LONGEST_PADDED
     config = with_fields(like, trials=None, mesh=None, every=like.length if is_long else like.every)
     one = jax.eval_shape(lambda: running.init(0, config))
@@ -78,8 +78,7 @@ def _fitted(arrays: dict[str, np.ndarray], like: Config) -> State:
     # Axes before that of the trials come from the user's own `vmap`.
     batch = arrays["state/status"].shape if "state/status" in arrays else ()
     batch = batch if like.trials is None else (*batch[:-1], like.trials)
-    shapes = jax.tree.map(lambda a: jax.ShapeDtypeStruct((*batch, *a.shape), a.dtype), one)
-    return jax.device_put(leaves.restored(_STATE, shapes, arrays))
+    return jax.tree.map(lambda a: jax.ShapeDtypeStruct((*batch, *a.shape), a.dtype), one)
 
 
 def _as_long_as_saved(one: State, arrays: dict[str, np.ndarray]) -> State:

@@ -74,10 +74,18 @@ def in_chunks(trial: Callable[[Any], T], inputs: Any, largest: float) -> T:
     return evenly(lambda even: lax.map(trial, even, batch_size=batch), inputs, chunk)
 
 
+def _meshes_of(tree: Any) -> list[Any]:
+    return [jax.typeof(array).sharding.mesh for array in jax.tree.leaves(tree)]
+
+
+def are_placed(tree: Any) -> bool:
+    """Whether the type of one of the arrays names a mesh, as that of a shared run's result does."""
+    return not all(mesh.empty for mesh in _meshes_of(tree))
+
+
 def are_explicit(tree: Any) -> bool:
     """Whether the caller's mesh, or that of one of the arrays, is part of their types."""
-    own = (jax.typeof(array).sharding.mesh for array in jax.tree.leaves(tree))
-    return any(mesh.explicit_axes for mesh in (jax.sharding.get_abstract_mesh(), *own))
+    return any(mesh.explicit_axes for mesh in (jax.sharding.get_abstract_mesh(), *_meshes_of(tree)))
 
 
 def sharded(

@@ -322,19 +322,24 @@ class Algorithm(Part):
 
     def _earlier(self, memory: Mapping[str, Any] | None = None) -> Self | None:
         """The same recipe as a release had it, if that differs and made `memory`, if given."""
-        for undo, is_earlier in REVISIONS:
-            if (memory is None or is_earlier(memory)) and (phases := undo(self.phases)):
-                return with_fields(self, phases=phases)
+        for restore, undo, is_earlier in REVISIONS:
+            if (memory is None or is_earlier(memory)) and (phases := restore(self.phases)):
+                return with_fields(self, phases=tuple(map(undo, phases)))
         return None
+
+    def _with_dropped(self, kind: type[Part]) -> Self:
+        """With the phases that its recipe has dropped, for a program that sets a part of them."""
+        for revision in REVISIONS:
+            phases = revision.restore(self.phases) or ()
+            if any(nodes([p for p in phases if all(p is not own for own in self.phases)], kind)):
+                return self.replace(phases=phases)
+        return self
 
     def swap(self, kind: type[P], new: Part | Callable[[P], Part]) -> Self:
         """The algorithm with each outermost part of a kind replaced by `new`, or `new(old)`."""
-        if not any(nodes(self._flatten()[0], kind)):
-            # A phase that a recipe has dropped comes back for a program that sets it.
-            dropped = [p for p in (self._earlier() or self).phases if any(nodes(p, kind))]
-            if not dropped:
-                raise ValueError(f"{self.name} has no {kind.__name__} part to replace")
-            return self.replace(phases=(*self.phases, *dropped)).swap(kind, new)
+        whole = self._with_dropped(kind)
+        if not any(nodes(whole._flatten()[0], kind)):
+            raise ValueError(f"{self.name} has no {kind.__name__} part to replace")
 
         def visit(node: Any) -> Any:
             if isinstance(node, kind):
@@ -345,4 +350,4 @@ class Algorithm(Part):
             inner = {name: getattr(part, name) for name in part._dynamic}
             return part.replace(**jax.tree.map(visit, inner, is_leaf=lambda n: isinstance(n, Part)))
 
-        return rebuild(self)
+        return rebuild(whole)

@@ -11,11 +11,13 @@ class Revision(NamedTuple):
     """A change to one recipe.
 
     Attributes:
-        undo: The phases as they were, or None if these are not that recipe's.
+        restore: The phases with any that were dropped, or None if these are not that recipe's.
+        undo: One of those as it was.
         is_earlier: Whether a swarm's memory was made by the phases as they were.
     """
 
-    undo: Callable[[tuple[Any, ...]], tuple[Any, ...] | None]
+    restore: Callable[[tuple[Any, ...]], tuple[Any, ...] | None]
+    undo: Callable[[Any], Any]
     is_earlier: Callable[[Mapping[str, Any]], bool]
 
 

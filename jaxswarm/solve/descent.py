@@ -111,28 +111,30 @@ class Descender:
         """The descent's next point, evaluated."""
         point = descent.point
         try:
-            score, backward = jax.vjp(lambda x: lanes.take(self._measure(x[:, None]), 0), point)
+            score, linear = jax.linearize(lambda x: lanes.take(self._measure(x[:, None]), 0), point)
             if score.constraints is not None:
-                return self._constrained(descent, score, backward)
-            (gradient,) = backward(Score(jnp.ones_like(score.value)))
+                return self._constrained(descent, score, linear)
+            (gradient,) = jax.linear_transpose(linear, point)(Score(jnp.ones_like(score.value)))
         except (ValueError, NotImplementedError) as error:
             raise TypeError(
                 f"polish needs jax.grad of the problem, which failed ({error}); pass polish=False"
             ) from error
         return Sample(point, score, -self._inward(point, -gradient * self._width))
 
-    def _constrained(self, descent: Descent, score: Score, backward: Callable[..., Any]) -> Sample:
+    def _constrained(self, descent: Descent, score: Score, linear: Callable[..., Any]) -> Sample:
         assert score.constraints is not None
         point, binding, count = descent.point, descent.base.contact.binding, len(score.constraints)
         rows, feasible = sliding.nearest(score.constraints, binding), ranking.feasible(score)
-        # The merit comes first, and then a constraint in each row.
-        first, each = jnp.arange(len(rows) + 1) == 0, jnp.append(-1, rows)[:, None]
-        seeds = Score(first & feasible, first & ~feasible, each == jnp.arange(count))
-        slopes = jax.vmap(backward)(jax.tree.map(lambda a: a.astype(float), seeds))[0] * self._width
+        # Transposed apart, so that a constraint's row makes no pass through the objective.
+        of_merit = jax.linear_transpose(lambda x: (linear(x).value, linear(x).violation), point)
+        of_rows = jax.linear_transpose(lambda x: linear(x).constraints, point)
+        slope = of_merit((feasible.astype(float), (~feasible).astype(float)))[0] * self._width
+        seeds = (rows[:, None] == jnp.arange(count)).astype(float)
+        slopes = jax.vmap(of_rows)(seeds)[0] * self._width
         sizes = abs(point) / jnp.where(self._width > 0, self._width, 1)
         walls = point <= self._low, point >= self._high
-        planes = Tangents.of(rows, score.constraints[rows], slopes[1:], sizes, *walls)
-        gradient = jnp.where(jnp.isfinite(slopes[0]), slopes[0], 0)
+        planes = Tangents.of(rows, score.constraints[rows], slopes, sizes, *walls)
+        gradient = jnp.where(jnp.isfinite(slope), slope, 0)
         loose = -self._inward(point, -gradient), Contact.none(count, len(point))
         gradient, contact = lanes.select(feasible, planes.resisting(gradient, count), loose)
         return Sample(

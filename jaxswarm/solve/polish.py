@@ -1,4 +1,4 @@
-"""A gradient finish from the best point of a search, and then from the other basins that it saw.
+"""A gradient finish from the best point of a search, and then from other starts.
 
 Each round evaluates one point, with its gradient. The engine counts it and keeps it if it is the
 best, as for a phase. It is no iteration, so it does not renew the swarm's patience.
@@ -23,9 +23,11 @@ from .descent import Descender, Descent
 MOST_EVALUATIONS = 5000
 _MEMORY = 30  # Pairs kept by L-BFGS. The usual 10 crawl along the narrow valleys of curve fits.
 _APART = 0.01  # Of the box's width. A start that is closer to an earlier one is left out.
-_CYCLE = 4  # One start in so many is a personal best, and the rest cross the best point with one.
-_CROSSOVER = 0.2
-_CATCHING_UP = 50  # The checks in which a descent must be on course to reach the best point.
+_CYCLE = 8  # One start in so many is a personal best, and the rest change the best point.
+_CHANGED = 0.5  # The share of its coordinates that are drawn anew.
+_SMALLEST = 0.003  # The least of those draws, as a share of the way to a bound.
+_CATCHING_UP = 20  # The checks in which a descent must be on course to reach the best point.
+_PARTS = 10  # The polish has one of so many parts of the evaluations.
 
 
 class Method(Node):
@@ -78,7 +80,7 @@ def for_gradient(method: Method, config: Config) -> Method:
 
 def reserve(evaluations: int) -> int:
     """How much of a budget the swarm leaves until the polish has had its turn."""
-    return min(evaluations // 10, MOST_EVALUATIONS)
+    return min(evaluations // _PARTS, MOST_EVALUATIONS)
 
 
 class Polish(Node):
@@ -94,7 +96,7 @@ class Polish(Node):
     """
 
     descent: Descent
-    untried: Any
+    untried: Array
     starts: Array
     mark: Array
     used: Array
@@ -111,18 +113,17 @@ class Polisher(Engine):
 
             method = Method(*optax.lbfgs(memory_size=_MEMORY, linesearch=None))
         low, high = self._box.low[:, 0], self._box.high[:, 0]
-        width = jnp.where(spaces.continuous(config.problem.space), high - low, 0)
+        self._real = spaces.continuous(config.problem.space)
+        width = jnp.where(self._real, high - low, 0)
         self._descender = Descender(self.measure, method, low, high, width)
 
     def begin(self, state: State) -> Polish:
         """The first descent is from the best point."""
         descent = self._descender.begin(state.kept.position, state.kept.score)
         descent = descent.replace(running=descent.running & (state.status != int(Status.INVALID)))
-        untried = None
-        if state.swarm is not None:
-            untried = jnp.isfinite(state.swarm.personal_score.value) & state.alive
-            untried &= self._apart(state, state.kept.position)
-        allowance = jnp.minimum(state.evaluations // 9, MOST_EVALUATIONS)
+        untried = jnp.isfinite(state.swarm.personal_score.value) & state.alive
+        untried &= self._apart(state, state.kept.position)
+        allowance = jnp.minimum(state.evaluations // (_PARTS - 1), MOST_EVALUATIONS)
         zero = jnp.int32(0)
         return Polish(descent, untried, zero, jnp.full((), jnp.inf, float), zero, allowance)
 
@@ -149,18 +150,23 @@ class Polisher(Engine):
         sample = sample.replace(score=score)
         after = after.replace(improved_at=state.improved_at)
         new = old.replace(descent=self._descender.after(old.descent, sample), used=old.used + 1)
-        return after, new if new.untried is None else self._moved_on(after, new)
+        return after, self._moved_on(after, new)
 
     def _apart(self, state: State, point: Array) -> Array:
         """(N,): which personal bests are away from a point."""
         return (abs(state.swarm.personal_best - point[:, None]) > _APART * self._box.width).any(0)
 
-    def _crossed(self, state: State, round: Array) -> Array:
-        """The best point with some coordinates of a random personal best."""
-        rng = self.generator(state, len(self.algorithm.phases), round)
-        other = lanes.take(state.swarm.personal_best, rng.index(state.alive.sum()))
-        taken = crossed(_CROSSOVER, (len(other), 1), rng)[:, 0]
-        return jnp.where(taken, other, state.kept.position)
+    def _changed(self, state: State, round: Array) -> Array:
+        """The best point with some real coordinates drawn anew, evenly by order of magnitude.
+
+        Bounds on a parameter of unknown size are generous, so the search has seen few small values.
+        """
+        rng, best = self.generator(state, len(self.algorithm.phases), round), state.kept.position
+        low, high = self._box.low[:, 0], self._box.high[:, 0]
+        least, (side, size) = lanes.clip(jnp.zeros_like(low), low, high), rng.uniform((2, len(low)))
+        bound = jnp.where(side * (high - low) < least - low, low, high)
+        drawn = lanes.clip(least + (bound - least) * _SMALLEST**size, low, high)
+        return jnp.where(crossed(_CHANGED, (len(low), 1), rng)[:, 0] & self._real, drawn, best)
 
     def _moved_on(self, state: State, polish: Polish) -> Polish:
         """With a descent from the next start, if the present one is over or will not catch up."""
@@ -176,12 +182,11 @@ class Polisher(Engine):
         def following(ended: Polish) -> Polish:
             untried = ended.untried & self._apart(state, base.position)
             point = lanes.take(swarm.personal_best, ranking.argbest(swarm.personal_score, untried))
-            mixed = ended.starts % _CYCLE != 0
-            start = jnp.where(mixed, self._crossed(state, ended.used), point)
-            descent = self._descender.begin(start, best)
+            seen = (ended.starts % _CYCLE == 0) & untried.any()
+            start = jnp.where(seen, point, self._changed(state, ended.used))
             return ended.replace(
-                descent=descent.replace(running=untried.any() & allowed),
-                untried=untried & (mixed | self._apart(state, point)),
+                descent=self._descender.begin(start, best).replace(running=allowed),
+                untried=untried & (~seen | self._apart(state, point)),
                 starts=ended.starts + 1,
                 mark=jnp.full_like(ended.mark, jnp.inf),
             )

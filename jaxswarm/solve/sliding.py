@@ -12,7 +12,7 @@ from jax import Array
 from .. import lanes
 from .._base.pytree import Node
 
-MOST_ROWS = 128  # Each costs a backward pass through the user's functions.
+MOST_ROWS = 128  # Each costs a backward pass through the constraints.
 _TOUCHING = 256  # In rounding errors.
 _PASSES = 4  # Of choosing which constraints and walls bind.
 

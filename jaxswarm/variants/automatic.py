@@ -1,7 +1,9 @@
 """The default of `minimize`."""
 
+from collections.abc import Mapping
 from typing import Any, Unpack
 
+from .._base.pytree import nodes
 from .._model import Algorithm
 from .._model.revisions import REVISIONS, Revision
 from ..parts import (
@@ -14,8 +16,7 @@ from ..parts import (
     RestingLearning,
     UniformStart,
 )
-from ..parts.local.covariance_search import Search
-from ..parts.local.portfolio_search import WideSpread
+from ..parts.local.portfolio_search import Run, WideSpread
 from .options import BoxOptions
 from .registry import variant
 
@@ -49,15 +50,25 @@ def _swarm(share: float) -> Occasional:
     return Occasional(Move(RestingLearning(), 0.2, Reflect()), share, "swarm_account")
 
 
-def _first_release(phases: tuple[Any, ...]) -> tuple[Any, ...] | None:
-    """The phases that `auto` had in 0.1.0, for the same options."""
-    names = [getattr(phase, "name", None) for phase in phases]
-    if type(phases[0]) is not PortfolioSearch or names[1:2] != ["probe_account"]:
+def _with_swarm(phases: tuple[Any, ...]) -> tuple[Any, ...] | None:
+    """If these are the phases of `auto`, the same with the swarm that it had in 0.1.0."""
+    probes = [i for i, phase in enumerate(phases) if any(nodes(phase, WideSpread))]
+    if not probes or not any(isinstance(phase, CovarianceSearch) for phase in phases):
         return None
-    search, probes, *rest = phases
-    swarm = () if "swarm_account" in names else (_swarm(0.08),)
-    search = CovarianceSearch(search.reach, search.correlated_up_to)
-    return search, probes.replace(least_gain=None), *swarm, *rest
+    if any(getattr(phase, "name", None) == "swarm_account" for phase in phases):
+        return phases
+    return *phases[: probes[0] + 1], _swarm(0.08), *phases[probes[0] + 1 :]
 
 
-REVISIONS.append(Revision(_first_release, lambda memory: type(memory.get("search")) is Search))
+def _first_release(phase: Any) -> Any:
+    """One of those phases, as it was in 0.1.0."""
+    if type(phase) is PortfolioSearch:
+        return CovarianceSearch(phase.reach, phase.correlated_up_to)
+    return phase.replace(least_gain=None) if isinstance(phase, Occasional) else phase
+
+
+def _is_earlier(memory: Mapping[str, Any]) -> bool:
+    return "swarm_account" in memory and not any(isinstance(one, Run) for one in memory.values())
+
+
+REVISIONS.append(Revision(_with_swarm, _first_release, _is_earlier))

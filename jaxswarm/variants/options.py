@@ -126,7 +126,7 @@ def apply(algorithm: Algorithm, options: dict[str, Any], spaces: str) -> Algorit
         if option not in options:
             continue
         part = options[option]
-        if not any(nodes((algorithm, algorithm._earlier()), kind)):
+        if not any(nodes(algorithm._with_dropped(kind), kind)):
             raise ValueError(f"{option} does not apply, since {reason}; leave it out")
         in_box = option != "topology" and any(type(p) in named.values() for p in nodes(part, kind))
         if in_box and spaces != "any":

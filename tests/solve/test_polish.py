@@ -1,3 +1,5 @@
+import re
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -34,7 +36,7 @@ def problem(high=(2, 2, 0), units=(1, 1, 1), **changes):
 
 
 def descend(task, start, method=polish.Method()):
-    """The state after a polish from a position, with no swarm."""
+    """The state after a polish from a position. With no search before, it makes one descent."""
     config = js.Config(task, "pso", evaluations=BUDGET, history=None)
     return _descend(config, jnp.asarray(start, float), method)
 
@@ -43,7 +45,7 @@ def descend(task, start, method=polish.Method()):
 def _descend(config, start, method):
     polisher = polish.Polisher(config, method)
     score = js.lanes.take(polisher.measure(start[:, None]), 0)
-    state = polisher.blank(jnp.zeros(2, jnp.uint32)).replace(kept=Kept(start, score))
+    state = js.init(0, config).replace(kept=Kept(start, score), evaluations=jnp.int32(0))
     return polisher.segment(state, polisher.begin(state), 10**6)[0][0]
 
 
@@ -118,6 +120,32 @@ def test_it_starts_from_other_basins_within_a_tenth_of_the_evaluations():
 
     assert polished(9000).kept.position == pytest.approx(-1.0356, abs=1e-3)
     assert polished(2).kept.position == pytest.approx(0.9601, abs=1e-3)
+
+
+def test_it_tries_small_values_inside_generous_bounds():
+    def dip(x):  # Beside a bowl at 300, a narrow well at 5.
+        return (1e-6 * (x - 300) ** 2 - jnp.exp(-(((x - 5) / 2) ** 2))).sum()
+
+    task = js.Problem(dip, js.Real(-1000, 1000, 1))
+    config = js.Config(task, "pso", particles=2, x0=np.array([[300.0], [301.0]]))
+    polisher, state = polish.Polisher(config, polish.Method()), js.init(0, config)
+    state = state.replace(evaluations=jnp.int32(2700))
+    after = jax.jit(polisher.segment)(state, polisher.begin(state), 10**6)[0][0]
+    assert after.kept.position == pytest.approx(5, abs=0.01)
+
+
+def test_the_constraints_make_no_backward_pass_through_the_objective():
+    data = np.linspace(0, 1, 977, dtype=np.float32)
+    task = js.Problem(
+        lambda x: jnp.sin(x.sum() * data).sum(),
+        js.Real(0, 1, 2),
+        inequalities=lambda x: x[0] * np.arange(13) - 99,
+    )
+    config = js.Config(task, "pso", evaluations=BUDGET, history=None)
+    program = str(jax.make_jaxpr(_descend)(config, jnp.zeros(2), polish.Method()))
+    shapes = [set(shape.split(",")) for shape in re.findall(r"f32\[([\d,]+)\]", program)]
+    assert any("977" in shape for shape in shapes)
+    assert not any("977" in shape and shape & {"13", "14"} for shape in shapes)
 
 
 def test_an_infeasible_point_descends_on_its_violation():

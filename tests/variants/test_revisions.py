@@ -34,3 +34,30 @@ def test_the_earlier_recipe_keeps_the_options_and_a_users_phases():
     assert (earlier.phases[0].reach, earlier.phases[1].share) == (0.1, 0.2)
     assert earlier._earlier() is None
     assert variants.pso()._earlier() is None
+
+
+def test_a_swap_that_would_have_reached_the_swarm_brings_it_back():
+    auto, inertia = variants.auto(), parts.linear(0.9, 0.4)
+    scheduled = auto.swap(parts.Schedule, inertia)
+    assert scheduled.phases[1].least_gain is not inertia
+    assert scheduled.phases[2].phase.rule.w is inertia
+    halved = auto.swap(parts.Occasional, lambda phase: phase.replace(share=0.5))
+    assert [phase.share for phase in halved.phases[1:]] == [0.5, 0.5]
+    assert len(auto.swap(parts.CoordinateSearch, lambda probes: probes).phases) == 2
+
+
+def test_the_recipe_is_known_with_another_search_or_a_phase_before_it():
+    auto = variants.auto()
+    swapped = auto.swap(parts.CovarianceSearch, parts.CovarianceSearch(0.1))
+    assert kinds(swapped._earlier()) == ["CovarianceSearch", "CoordinateSearch", "Move"]
+    assert swapped._earlier().phases[0].reach == 0.1
+    later = auto.replace(phases=(parts.UniformSampling(), *auto.phases))
+    assert kinds(later.swap(parts.Boundary, parts.Wrap()))[2:] == ["CoordinateSearch", "Move"]
+
+
+def test_the_probes_serve_without_the_search():
+    pso = variants.pso()
+    own = pso.replace(phases=(*pso.phases, variants.auto().phases[1]))
+    state = jax.eval_shape(js.run, 0, js.Config(js.problems.sphere(2), own, iterations=2)).state
+    assert "probes" in state.memory
+    assert own._earlier() is None

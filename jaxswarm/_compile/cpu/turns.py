@@ -3,6 +3,7 @@
 The chunks depend on the job alone, so the results do not depend on the cores.
 """
 
+import copy
 import functools
 import math
 from typing import Any
@@ -57,16 +58,25 @@ class Turns:
         if mesh is None:
             outputs = self._some(inputs, jnp.int32(0), self._chunks)
         else:
+            placed = meshes.are_placed((inputs, self._trial.constants))
 
             def share(inputs: Any) -> Any:
+                # A trace keeps the mesh in its inputs' types, and `shard_map` changes that.
+                turns = self._traced_anew(inputs) if placed else self
                 chunks = math.ceil(self._chunks / mesh.size)
                 offset = lax.axis_index(mesh.axis_names) * chunks * self._chunk
-                return self._some(inputs, offset, chunks)
+                return turns._some(inputs, offset, chunks)
 
             outputs = meshes.sharded(share, mesh, PartitionSpec(), PartitionSpec(mesh.axis_names))(
                 inputs
             )
         return jax.tree.map(lambda a: a[: self._count], outputs)
+
+    def _traced_anew(self, inputs: Any) -> "Turns":
+        trial = Traced(self._trial.function, jax.tree.map(lambda a: a[0], inputs))
+        turns = copy.copy(self)
+        turns._trial, turns._kernel = trial, as_one_kernel(trial) if self._one_kernel else trial
+        return turns
 
     def block(self, inputs: Any, offset: Array, iterations: int) -> Any:
         """The outputs of a share of the trials, from `offset` on. Filler follows the last trial."""

@@ -13,6 +13,7 @@ class Traced:
     """A function of one pytree, traced once for the shapes of `example`."""
 
     def __init__(self, function: Callable[[Any], Any], example: Any) -> None:
+        self.function = function
         closed, self.returns = jaxprs.trace(function, example)
         self.jaxpr, self.constants = closed.jaxpr, list(closed.consts)
 

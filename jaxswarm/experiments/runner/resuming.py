@@ -41,8 +41,10 @@ def tracer() -> str:
 
 def as_saved(path: PathLike | None, configs: Sequence[Config]) -> Sequence[Config]:
     """The configs, with each recipe that has been revised since the file was begun as it was."""
+    if path is None or not os.path.exists(path):
+        return configs
     earlier = [config._as_released() for config in configs]
-    if path is None or not os.path.exists(path) or all(map(operator.is_, earlier, configs)):
+    if all(map(operator.is_, earlier, configs)):
         return configs
     saved = study_file.read(path)[0]
     unrevised = {i for i, cell in enumerate(saved) if not cell.settings.get("revised")}

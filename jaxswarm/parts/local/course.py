@@ -47,8 +47,7 @@ class Course(Progress):
 
         def faded(old: Array, new: Array, most: Array) -> Array:
             old = jnp.minimum(old, jnp.where(spread > 0, most, jnp.inf))
-            mean = jnp.where(old < jnp.inf, old + _FADE * share * (new - old), new)
-            return jnp.where(median < jnp.inf, mean, old)
+            return jnp.where(median < jnp.inf, old + _FADE * share * (new - old), old)
 
         first = self.level == jnp.inf
         level = faded(jnp.where(first, median, self.level), median, median + _LAG * spread)

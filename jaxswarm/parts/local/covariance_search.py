@@ -12,7 +12,7 @@ from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 from ...spaces import Box
 from ..geometry import centre_and_spread
-from . import box_transform
+from . import box_transform, walls
 from .gaussian import Gaussian
 from .lagrangian import Lagrangian
 from .progress import Progress
@@ -73,9 +73,13 @@ class CovarianceSearch(Phase):
         lead = lanes.clip((centre - swarm.leader_score.value) / (4 * spread), 1, 5)
         return self.reach / lead**2 * jnp.where(span > 0, span, ctx.box.width)[:, 0]
 
-    def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
+    def _draws(self, ctx: Context) -> Array:
+        """A batch of standard normal draws, in opposite pairs."""
         half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
-        z = jnp.concatenate([half, -half], 1)
+        return jnp.concatenate([half, -half], 1)
+
+    def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
+        z = self._draws(ctx)
         free = swarm.memory["search"].gaussian.points(z)
         return Proposal(box_transform.into_box(free, ctx.box), carry=z)
 
@@ -109,8 +113,7 @@ class CovarianceSearch(Phase):
         size, box = self.batch(ctx), ctx.box
         gaussian = search.gaussian.adapt(size)
         broken = ~jnp.isfinite(gaussian.scale + gaussian.mean).all()
-        mean, flipped = box_transform.folded(gaussian.mean[:, None], box)
-        gaussian = gaussian.mirrored(mean[:, 0], flipped[:, 0])
+        gaussian = walls.between_mirrors(gaussian, box)
         gaussian = gaussian.replace(scale=limited(gaussian.scale, box))
 
         extent = jnp.log(jnp.where(gaussian.scale > 0, gaussian.scale, 1)).mean()

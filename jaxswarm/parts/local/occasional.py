@@ -1,5 +1,6 @@
 """A phase whose share of the iterations follows its success (our own design)."""
 
+from collections.abc import Callable
 from typing import Any
 
 import jax.numpy as jnp
@@ -9,7 +10,6 @@ from ... import lanes, ranking
 from ..._base.pytree import Node, added
 from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
-from ..schedules import Coefficient, value_of
 
 _FADE = 0.2  # An iteration's weight in the rate of the other phases.
 _MOST_ROUNDS = 2  # In one iteration.
@@ -48,14 +48,15 @@ class Occasional(Phase):
         phase: The phase.
         share: The rounds that it is given in each iteration.
         name: What its `Account` is remembered as.
-        least_gain: If given, the other phases count as gaining at least this in an iteration. So
-            the phase earns little by trifles while they work away from the best point.
+        least_gain: A part that is called with the swarm and the context. The other phases count
+            as gaining at least that much in an iteration, so the phase earns little by trifles
+            while they work away from the best point.
     """
 
     phase: Phase
     share: float
     name: str
-    least_gain: Coefficient | None = added(default=None)
+    least_gain: Callable[[Swarm, Context], Array] | None = added(default=None)
 
     def requirements(self) -> Requirements:
         within = (self.share >= 0) & (self.share <= 1)
@@ -87,7 +88,7 @@ class Occasional(Phase):
         most = max(_MOST_CREDIT * ctx.dim / proposal.points.shape[1], _MOST_ROUNDS)
         rate = account.rate
         if self.least_gain is not None:
-            rate = jnp.maximum(rate, value_of(self.least_gain, swarm, ctx))
+            rate = jnp.maximum(rate, self.least_gain(swarm, ctx))
         earned = lanes.clip(gain(account.seen, ctx.kept.score) / (2 * rate), 0, most)
         credit = jnp.minimum(account.credit - 1 + earned, most)
         swarm = self.phase.accept(swarm, proposal, score, ctx)

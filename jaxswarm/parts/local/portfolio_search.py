@@ -7,9 +7,8 @@ from jax import Array
 
 from ... import loops, ranking
 from ..._base.pytree import Node
-from ..._model import Context, Proposal, Requirements, Swarm
+from ..._model import Context, Part, Proposal, Requirements, Swarm
 from ...ranking import Score
-from ..schedules import Schedule
 from . import basins, walls
 from .course import Course
 from .covariance_search import CovarianceSearch, converged, limited
@@ -64,8 +63,7 @@ class PortfolioSearch(CovarianceSearch):
         )
 
     def propose(self, swarm: Swarm, ctx: Context) -> Proposal:
-        half = ctx.rng.normal((ctx.dim, self.batch(ctx) // 2))
-        z = jnp.concatenate([half, -half], 1)
+        z = self._draws(ctx)
         points, beyond = walls.bounded(swarm.memory["search"].gaussian, z, ctx.box)
         return Proposal(points, carry=(z, beyond))
 
@@ -88,6 +86,8 @@ class PortfolioSearch(CovarianceSearch):
 
         gaussian = loops.only_if(gaussian.batches >= batches, adapted, gaussian)
         progress = run.progress.after_points(proposal.points, score, 1 / batches)
+        if beyond is not None:  # Points that tie in a corner of the box show no plateau.
+            progress = progress.replace(flat=jnp.where((beyond > 0).mean() > 0.5, 0, progress.flat))
         run = Run(gaussian, lagrangian, progress, run.portfolio)
         return swarm.remember(search=run).elect(proposal.points, score)
 
@@ -123,13 +123,13 @@ class PortfolioSearch(CovarianceSearch):
         )
 
 
-class WideSpread(Schedule):
+class WideSpread(Part):
     """A share of the spread of the values in a wide run of a `PortfolioSearch`; otherwise 0."""
 
     share: float = 0.02
 
     def __call__(self, swarm: Swarm, ctx: Context) -> Array:
-        run = swarm.memory["search"]
-        if not isinstance(run, Run):  # Another search has been swapped in.
+        run = swarm.memory.get("search")
+        if not isinstance(run, Run):  # The search has been swapped, or taken out.
             return jnp.zeros(())
         return jnp.where(run.portfolio.is_a(Kind.WIDE), self.share * run.progress.spread[0], 0)

@@ -35,3 +35,17 @@ for objective, iterations in ((rastrigin, 1500), (lambda x: rastrigin(jnp.sort(x
     assert ("manual_computation" in program.as_text()) == (jax.device_count() > 1)
     print(digest(js.run(key, config)), digest(program.compile()(key, config)))
 print(digest(js.minimize(rastrigin, problem.space, algorithm="pso", seed=0, **sizes)))
+
+
+@jax.jit
+def chained(key):
+    """Each search takes in what one before it has shared among the cores."""
+    first = js.minimize(js.problems.g6(), algorithm="pso", seed=key, polish=True, **sizes)
+    centre = first.x[0, 0]
+    near = js.Problem(lambda x: ((x - (centre + 1)) ** 2).sum(), js.Real(0, 20, 2))
+    return centre, js.run(key, js.Config(near, "pso", **sizes)).x
+
+
+centre, x = chained(key)
+np.testing.assert_allclose(centre, 14.095, atol=0.01)
+np.testing.assert_allclose(x, centre + 1, atol=0.01)
