@@ -109,8 +109,9 @@ class Portfolio(Node):
         )
         slow = (overrun > 1) & (abs(course.speed) < _CREEPING * overrun)
         trails = ranking.better(ctx.kept.score, course.best) & ~self.is_a(Kind.REFINING)
-        wanted = trails | (_affordable(size, ctx) > _FIRST_WIDE * ctx.dim)
-        return slow & wanted & (~self.is_a(Kind.WIDE) | (self.batches == 1))
+        # Whole numbers that keep changing hide a run's speed, so among them the leader goes on.
+        ample = (_affordable(size, ctx) > _FIRST_WIDE * ctx.dim) & ~ctx.box.stepped.any()
+        return slow & (trails | ample) & (~self.is_a(Kind.WIDE) | (self.batches == 1))
 
     def must_refine(self, best: Score, size: int, ctx: Context) -> Array:
         """Whether the last of the budget must go to a best point that is not this run's `best`."""
