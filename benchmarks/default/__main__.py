@@ -5,7 +5,7 @@ import functools
 from collections.abc import Callable
 
 from ..report import publish
-from . import ablation, release, suites, tuning
+from . import ablation, others, release, suites, tuning
 
 PAGE = "appendix/auto.md"
 JOBS: dict[str, Callable[[bool], str]] = {
@@ -13,20 +13,21 @@ JOBS: dict[str, Callable[[bool], str]] = {
     "small": release.small,
     "large": release.large,
     "cost": release.cost,
+    "others": others.report,
+    "ablation": ablation.report,
+    "tuning": tuning.report,
 }
-PRINTED = {"ablation": ablation.report, "tuning": tuning.report}
-"""The jobs that have no table in the docs."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("jobs", nargs="+", choices=JOBS | PRINTED)
+    parser.add_argument("jobs", nargs="+", choices=JOBS)
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--quick", action="store_true", help="a tiny size, to try the job")
     size.add_argument("--write", action="store_true", help=f"update docs/{PAGE}")
     options = parser.parse_args()
     for job in options.jobs:
-        publish(PAGE, job, (JOBS | PRINTED)[job](options.quick), options.write and job in JOBS)
+        publish(PAGE, job, JOBS[job](options.quick), options.write)
 
 
 if __name__ == "__main__":

@@ -71,8 +71,9 @@ def designs() -> dict[str, js.Algorithm]:
         "No probes": _design(probes=0),
         "Mirrors at the walls": _design(mirrors=1),
         "No memory of basins": _design(forgets=1),
-        "With a swarm": _design(swarm=0.08),
-        "With a SHADE population": _design(population=0.08),
+        "With a swarm, 8 %": _design(swarm=0.08),
+        "With a SHADE population, 8 %": _design(population=0.08),
+        "The same, 100 %": _design(population=1),
     }
 
 

@@ -1,5 +1,6 @@
 """`auto` beside its recipe in the first release, where the redesign must cost nothing."""
 
+import functools
 import time
 from typing import Any
 
@@ -10,6 +11,7 @@ import jaxswarm as js
 
 from ..bbob_solvers import TARGETS, Compiled, errors
 from ..report import hardware, table
+from ..speed.timing import interleaved
 
 _SMALL_BUDGETS, _SMALL_DIM = (200, 1000, 5000), 10
 _LARGE_DIM, _LARGE_BUDGET = 1000, 100_000
@@ -31,9 +33,8 @@ def _beyond_walls(x: jax.Array) -> jax.Array:
 
 def small(quick: bool) -> str:
     """The share of BBOB's targets after few evaluations, over 15 instances in 10-D."""
-    jax.config.update(
-        "jax_enable_x64", True
-    )  # For the whole process, as a callback has its own thread.
+    # For the whole process, as a callback has its own thread.
+    jax.config.update("jax_enable_x64", True)
     instances, rows = range(1, 2 if quick else 16), []
     for budget in _SMALL_BUDGETS[: 1 if quick else None]:
         found = [
@@ -68,6 +69,10 @@ def _value_at(result: js.Result, evaluations: int) -> np.ndarray:
     return np.where(history.evaluations <= evaluations, history.value, np.inf).min(1)
 
 
+def _finished(run: jax.stages.Compiled, key: jax.Array, config: js.Config) -> None:
+    jax.block_until_ready(run(key, config))
+
+
 def cost(quick: bool) -> str:
     """The time to trace and compile, and the time for each evaluation, taken in turns."""
     cases = [("rosenbrock", 5), ("rastrigin", 10), ("sphere", 30), ("rosenbrock", 30)]
@@ -80,19 +85,12 @@ def cost(quick: bool) -> str:
             jax.clear_caches()
             config = js.Config(problem, algorithm, evaluations=budget, trials=trials, history=None)
             began = time.perf_counter()
-            programs.append((jax.jit(js.run).lower(key, config).compile(), config))
+            compiled = jax.jit(js.run).lower(key, config).compile()
+            programs.append(functools.partial(_finished, compiled, key, config))
             compiling.append(time.perf_counter() - began)
-        seconds = np.min(
-            [[_timed(run, key, config) for run, config in programs] for _ in range(5)], 0
-        )
+        seconds = np.array([*interleaved(dict(enumerate(programs)), 5).values()])
         each = seconds / (budget * trials) * 1e9
         cells = ([f"{a:.3g}", f"{a / b:.2f}"] for a, b in (compiling, each))
         rows.append([f"{name.title()}, {dim}-D", *(cell for pair in cells for cell in pair)])
     header = ["Function", "Compile (s)", "Times 0.1.0's", "ns per evaluation", "Times 0.1.0's"]
     return f"On {hardware()}:\n\n{table(header, rows)}"
-
-
-def _timed(run: jax.stages.Compiled, key: jax.Array, config: js.Config) -> float:
-    began = time.perf_counter()
-    jax.block_until_ready(run(key, config))
-    return time.perf_counter() - began

@@ -5,23 +5,22 @@ import numpy as np
 from scipy import stats
 
 import jaxswarm as js
+from jaxswarm.experiments.protocols.rules import RULES
 
 from ..peers import cached
 from ..report import table
 from .winners import SOLVED, WINNERS, winner_errors
 
 RUNS, TARGETS = 15, np.logspace(3, -8, 56)
-SUITES = {
-    "cec2022": (10, 200_000, list(range(1, 13))),
-    "cec2017": (30, 300_000, [1, *range(3, 31)]),
-}
-"""The dimension, the budget and the functions."""
+SUITES = {"cec2022": 10, "cec2017": 30}
+"""The dimension of each."""
 _LEVEL = 0.05
 
 
 def errors(suite: str, quick: bool) -> tuple[list[int], dict[str, np.ndarray]]:
     """The functions, and each contender's (functions, runs) errors, rounded to 1e-8."""
-    (dim, budget, functions), runs = SUITES[suite], RUNS
+    dim, rules, runs = SUITES[suite], RULES[suite], RUNS
+    budget, functions = rules.budgets[dim], list(rules.functions)
     if quick:
         budget, functions, runs = 2000, functions[:1], 2
     study = js.experiments.run_suite(

@@ -12,6 +12,17 @@ from pathlib import Path
 from tests.released import FOLDER
 
 
+def record_layouts_and_names(folder):
+    from tests import public_names
+    from tests.released import layouts
+
+    for name, make in layouts.RECORDS.items():
+        if not (path := folder / f"{name}.json").exists():
+            lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in make().items())
+            path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    public_names.write(public_names.current())
+
+
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.released", description=__doc__)
     parser.add_argument("checkout", type=Path, help="a checkout of the release")
@@ -21,17 +32,14 @@ def main():
     sys.path.insert(0, str(checkout))
 
     import jaxswarm
-    from tests import public_names
-    from tests.released import layouts, pickles, searches
+    from tests.released import pickles, searches
 
     if Path(jaxswarm.__file__).parents[1] != checkout:
         parser.error(f"{checkout} holds no jaxswarm; name the root of a checkout")
     folder = FOLDER / (arguments.name or jaxswarm.__version__)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, make in layouts.RECORDS.items():
-        if not (path := folder / f"{name}.json").exists():
-            lines = (f"{json.dumps(key)}: {json.dumps(value)}" for key, value in make().items())
-            path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    if folder.name != "0.1.0":  # Those are recorded, and it has other private modules.
+        record_layouts_and_names(folder)
     if not (path := folder / "things.pickle").exists():
         path.write_bytes(pickle.dumps(pickles.things()))
     for name, search in searches.SEARCHES.items():
@@ -39,7 +47,6 @@ def main():
         if is_possible and not (path := folder / f"{name}.npz").exists():
             figures = search.record(path)
             path.with_suffix(".json").write_text(json.dumps(figures) + "\n")
-    public_names.write(public_names.current())
 
 
 main()

@@ -31,7 +31,7 @@ def bounded(gaussian: Gaussian, z: Array, box: Box) -> tuple[Array, Array | None
     free = gaussian.points(z)
     if _mirrors(gaussian):
         return box_transform.into_box(free, box), None
-    # An objective may fail on a bound, as log(0) does, so only a run that has converged touches one.
+    # An objective may fail on a bound, as log(0) does, so only a converged run touches one.
     small = math.sqrt(jnp.finfo(free.dtype).eps)
     margin = small * jnp.maximum(gaussian.scale[:, None] - small * box.width, 0)
     points = lanes.clip(free, box.low + margin, box.high - margin)
