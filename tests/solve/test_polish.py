@@ -5,6 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 import pytest
+from jax.experimental.ode import odeint
 
 import jaxswarm as js
 from jaxswarm._model.swarm import Kept
@@ -165,6 +166,30 @@ def test_another_optimiser_may_give_the_directions():
     assert state.kept.score.value < 0.01
     with pytest.raises(TypeError, match="its own line search"):
         descend(problem(), [2, 0, 0, 0], polish.method_for(optax.lbfgs(), config))
+
+
+@jax.custom_vjp
+def _square(x):
+    return x * x
+
+
+_square.defvjp(lambda x: (x * x, x), lambda x, back: (2 * x * back,))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("constrained", [False, True])
+def test_it_takes_any_gradient_that_jax_grad_does(constrained):
+    def norm(x):  # A roundabout sum of squares.
+        x = jax.lax.scan(lambda y, _: (y + x / 4, None), 0 * x, length=4)[0]
+        x = jax.lax.cond(x[0] > 9, jnp.sin, jax.checkpoint(lambda y: jnp.log(jnp.exp(y))), x)
+        x = jnp.linalg.solve(jnp.eye(2) * (2 + x[0] ** 2), x) * (2 + x[0] ** 2)
+        x = odeint(lambda y, t, rate: rate, 0 * x, jnp.arange(2.0), x)[1]
+        return jax.lax.map(_square, x).sum()
+
+    limit = (lambda x: norm(x) - 2) if constrained else None
+    task = js.Problem(lambda x: norm(x - 1.5), js.Real(-2, 2, 2), inequalities=limit)
+    position = descend(task, [0.1, -0.5]).kept.position
+    np.testing.assert_allclose(position, 1 if constrained else 1.5, atol=5e-3)
 
 
 def test_a_problem_with_no_gradient_is_refused():

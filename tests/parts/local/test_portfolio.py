@@ -4,6 +4,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
+from jaxswarm import Integer, spaces
 from jaxswarm.parts import Score
 from jaxswarm.parts.local.course import Course
 from jaxswarm.parts.local.portfolio import Kind, Portfolio
@@ -82,3 +83,5 @@ def test_only_a_slow_run_makes_way_and_only_for_a_useful_wide_one():
     assert not overdue(0.01, at(0.05))
     assert not overdue(0.2, at(0.15))
     assert not overdue(0.01, at(0.15, budget=2000))
+    whole = dataclasses.replace(at(0.15), box=spaces.box_of(Integer(-10, 10, 3)))
+    assert not overdue(0.01, whole)
