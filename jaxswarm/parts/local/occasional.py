@@ -8,7 +8,7 @@ from jax import Array
 
 from ... import lanes, ranking
 from ..._base.pytree import Node, added
-from ..._model import Context, Phase, Proposal, Requirements, Setting, Swarm
+from ..._model import Context, Part, Phase, Proposal, Requirements, Setting, Swarm
 from ...ranking import Score
 
 _FADE = 0.2  # An iteration's weight in the rate of the other phases.
@@ -61,6 +61,9 @@ class Occasional(Phase):
     def requirements(self) -> Requirements:
         within = (self.share >= 0) & (self.share <= 1)
         yield within, f"the share of {self.name!r} is {self.share}; pass 0 to 1"
+        least = self.least_gain
+        usable = least is None or (isinstance(least, Part) and callable(least))
+        yield usable, f"least_gain = {least!r} is not a part that can be called; pass a Schedule"
 
     def cost(self, setting: Setting) -> float:
         return 0

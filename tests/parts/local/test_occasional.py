@@ -46,3 +46,9 @@ def test_a_resting_swarm_counts_no_failures():
     np.testing.assert_array_equal(rule.observe(swarm, ctx).memory["failures"], 0)
     moved = swarm.replace(position=swarm.position + 1)
     np.testing.assert_array_equal(rule.observe(moved, ctx).memory["failures"], 1)
+
+
+@pytest.mark.parametrize("least", [0.1, lambda swarm, ctx: 0.1])
+def test_a_least_gain_that_is_no_part_is_refused(least):
+    with pytest.raises(ValueError, match="pass a Schedule"):
+        PHASE.replace(least_gain=least)
